@@ -1,0 +1,1 @@
+"""The airinterp service: its Django project and apps."""

@@ -1,0 +1,1 @@
+"""The pages. They talk to the public API only."""

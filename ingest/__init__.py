@@ -1,0 +1,1 @@
+"""How readings get in: file formats, sources and storage."""

@@ -1,0 +1,1 @@
+"""Bytes in, tables out. Nothing here needs Django."""

@@ -1,0 +1,50 @@
+"""Distances on the sphere and the plane, and the Web Mercator projection."""
+
+import numpy as np
+
+from interpolation.arrays import Floats
+from interpolation.errors import InterpolationError
+
+EARTH_RADIUS_KM = 6371.0088
+MERCATOR_RADIUS_M = 6378137.0
+
+
+def embed(lon: Floats, lat: Floats, distance: str) -> Floats:
+    """Points of shape (n, 3) whose straight-line distances rank as `distance` does.
+
+    On the sphere they are in km, and a straight line is the chord under the great circle.
+    """
+    if distance == "planar":
+        return np.column_stack([lon, lat, np.zeros(len(lon))])
+    east, north = np.radians(lon), np.radians(lat)
+    ring = EARTH_RADIUS_KM * np.cos(north)
+    return np.column_stack(
+        [ring * np.cos(east), ring * np.sin(east), EARTH_RADIUS_KM * np.sin(north)]
+    )
+
+
+def require_degrees(lon: Floats, lat: Floats) -> None:
+    """Refuses coordinates that cannot be on the sphere, and says what they look like."""
+    widest, highest = np.abs(lon).max(initial=0), np.abs(lat).max(initial=0)
+    if widest > 360 or highest > 180:
+        raise InterpolationError(
+            f"Coordinates up to {max(widest, highest):g} are not degrees. "
+            "For projected coordinates, set distance to planar.",
+            "distance",
+        )
+    if highest > 90:
+        raise InterpolationError(
+            f"A latitude of {highest:g} is beyond the poles. Are longitude and latitude swapped?",
+            "lat",
+        )
+
+
+def to_mercator(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    """Metres in EPSG:3857."""
+    north = np.arcsinh(np.tan(np.radians(lat)))
+    return MERCATOR_RADIUS_M * np.radians(lon), MERCATOR_RADIUS_M * north
+
+
+def from_mercator(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    north = np.arctan(np.sinh(y / MERCATOR_RADIUS_M))
+    return np.degrees(x / MERCATOR_RADIUS_M), np.degrees(north)

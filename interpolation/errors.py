@@ -1,0 +1,9 @@
+"""The error that every kind of bad input raises."""
+
+
+class InterpolationError(ValueError):
+    """Input that cannot be interpolated. `parameter` names the argument at fault, if one is."""
+
+    def __init__(self, message: str, parameter: str | None = None) -> None:
+        super().__init__(message)
+        self.parameter = parameter

@@ -1,0 +1,182 @@
+"""What every method shares: its parameters, `fit`, and the ways to predict."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from interpolation.arrays import (
+    DAY,
+    HOUR,
+    Floats,
+    Indices,
+    as_positions,
+    as_times,
+    same_length,
+)
+from interpolation.distance import require_degrees
+from interpolation.errors import InterpolationError
+from interpolation.grid import Grid
+from interpolation.parameters import PARAMETERS, Lag, to_json
+from interpolation.samples import Samples
+from interpolation.surface import Estimates, Surface
+
+
+@dataclass(kw_only=True, eq=False)
+class Method(ABC):
+    """A way to estimate. Its dataclass fields are its parameters, named in `PARAMETERS`.
+
+    A subclass gives `_surface`, and overrides the other private hooks where it can do better.
+    Hooks get checked arrays, and times as ticks: microseconds since 1970, or 0 with no time.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    has_intervals: ClassVar[bool] = False
+
+    approach: str = "reduction"
+    distance: str = "sphere"
+    time_scale: float | None = None
+    max_lag: Lag = "auto"
+    extrapolate: bool = False
+    reach: float | None = None
+
+    def __post_init__(self) -> None:
+        self._samples: Samples | None = None
+        for name in self.parameter_names():
+            setattr(self, name, PARAMETERS[name].parse(getattr(self, name)))
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        return [field.name for field in fields(cls) if field.name in PARAMETERS]
+
+    def describe(self) -> dict[str, Any]:
+        """The name and parameters as JSON, from which `registry.build` makes the same method."""
+        settings = {name: to_json(getattr(self, name)) for name in self.parameter_names()}
+        return {"method": self.name, **settings}
+
+    @property
+    def samples(self) -> Samples:
+        if self._samples is None:
+            raise InterpolationError(f"Call {type(self).__name__}.fit(samples) before predicting")
+        return self._samples
+
+    @property
+    def lag(self) -> np.timedelta64 | None:
+        """`max_lag`, with its default settled by the fitted samples. None is no limit."""
+        if isinstance(self.max_lag, np.timedelta64):
+            return self.max_lag
+        if self.max_lag is None or self.approach == "extension":
+            return None
+        return default_lag(self.samples)
+
+    def context(self, lag: np.timedelta64) -> np.timedelta64:
+        """How far from a time, either way, a sample can still change that time's estimates."""
+        return lag
+
+    def fit(self, samples: Samples) -> Self:
+        """Takes the samples to estimate from, and returns this method."""
+        if not isinstance(samples, Samples):
+            raise InterpolationError("fit takes Samples(lon, lat, time, value)", "samples")
+        self._check_range(samples.sites.lon, samples.sites.lat)
+        self._samples = samples
+        self._fit()
+        return self
+
+    def surface(self, times: Any = None) -> Surface:
+        """The estimates at `times`, to be read at many places without repeating work."""
+        return self._surface(self._ticks(times))
+
+    def predict(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> Floats:
+        """One estimate per row; NaN where there is none. One time may serve all rows."""
+        return self._paired(*self._rows(lon, lat, time))
+
+    def predict_series(self, lon: ArrayLike, lat: ArrayLike, times: Any = None) -> Floats:
+        """Every place at every time: shape (len(times), len(lon))."""
+        places = self._places(lon, lat)
+        return self.surface(times).at(*places)
+
+    def predict_grid(self, grid: Grid, times: Any = None) -> Floats:
+        """Shape (len(times), height, width)."""
+        self._check_range(grid.lons, grid.lats)
+        return self.surface(times).on(grid)
+
+    def predict_interval(
+        self, lon: ArrayLike, lat: ArrayLike, time: Any = None, level: float = 0.9
+    ) -> tuple[Floats, Floats]:
+        """Per row, the low and high bounds that hold the truth with probability `level`."""
+        estimates = self.estimate(lon, lat, time, level)
+        return estimates.low, estimates.high
+
+    def estimate(
+        self, lon: ArrayLike, lat: ArrayLike, time: Any = None, level: float = 0.9
+    ) -> Estimates:
+        """`predict` and `predict_interval` in one pass."""
+        if not 0 < level < 1:
+            raise InterpolationError(f"level must be between 0 and 1, not {level}", "level")
+        return self._paired_intervals(*self._rows(lon, lat, time), level)
+
+    def _fit(self) -> None:  # noqa: B027
+        """Builds whatever depends on the samples alone."""
+
+    @abstractmethod
+    def _surface(self, ticks: Indices) -> Surface: ...
+
+    def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
+        values = np.empty(len(lon))
+        for surface, rows in self._by_time(ticks):
+            values[rows] = surface.at(lon[rows], lat[rows])[0]
+        return values
+
+    def _paired_intervals(
+        self, lon: Floats, lat: Floats, ticks: Indices, level: float
+    ) -> Estimates:
+        value, low, high = np.empty((3, len(lon)))
+        for surface, rows in self._by_time(ticks):
+            part = surface.intervals_at(lon[rows], lat[rows], level)
+            value[rows], low[rows], high[rows] = part.value[0], part.low[0], part.high[0]
+        return Estimates(value, low, high)
+
+    def _by_time(self, ticks: Indices) -> Iterator[tuple[Surface, Indices]]:
+        order = np.argsort(ticks, kind="stable")
+        steps, first = np.unique(ticks[order], return_index=True)
+        for step, rows in zip(steps, np.split(order, first[1:]), strict=False):
+            yield self._surface(np.array([step])), rows
+
+    def _rows(self, lon: ArrayLike, lat: ArrayLike, time: Any) -> tuple[Floats, Floats, Indices]:
+        x, y = self._places(lon, lat)
+        ticks = self._ticks(time)
+        if len(ticks) == 1:
+            ticks = np.repeat(ticks, len(x))
+        same_length(lon=x, time=ticks)
+        return x, y, ticks
+
+    def _places(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+        x, y = as_positions(lon, lat)
+        self._check_range(x, y)
+        return x, y
+
+    def _ticks(self, times: Any) -> Indices:
+        if self.samples.time is None:
+            return np.zeros(1 if times is None else len(as_times(times)), np.int64)
+        if times is None:
+            raise InterpolationError("The samples have times, so say when to estimate", "time")
+        return as_times(times).view(np.int64)
+
+    def _check_range(self, lon: Floats, lat: Floats) -> None:
+        if self.distance == "sphere":
+            require_degrees(lon, lat)
+
+
+def default_lag(samples: Samples) -> np.timedelta64:
+    """7 days where the samples are a day or more apart, and otherwise 3 hours."""
+    gaps = np.diff(samples.steps)
+    if len(gaps):
+        # A local day can be 23 hours long.
+        daily = bool(gaps.min() >= 23 * HOUR)
+    else:
+        daily = bool(samples.steps[0] == samples.steps[0].astype("datetime64[D]"))
+    return 7 * DAY if daily else 3 * HOUR

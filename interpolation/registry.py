@@ -1,0 +1,45 @@
+"""Methods by name. A new method is one module and one entry here."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from interpolation.errors import InterpolationError
+from interpolation.method import Method
+
+DEFAULT_METHOD = "idw"
+
+# Imported on first use, since loading a method's kernels takes a noticeable moment.
+METHODS = {
+    "idw": "interpolation.idw:IDW",
+    "sf": "interpolation.shape_functions:ShapeFunctions",
+}
+
+
+def method_class(name: str) -> type[Method]:
+    try:
+        module, attribute = METHODS[str(name).strip().lower()].split(":")
+    except KeyError:
+        message = f"method must be one of {', '.join(METHODS)}, not {name!r}"
+        raise InterpolationError(message, "method") from None
+    return getattr(import_module(module), attribute)
+
+
+def methods_taking(parameter: str) -> list[str]:
+    return [name for name in METHODS if parameter in method_class(name).parameter_names()]
+
+
+def build(settings: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> Method:
+    """The method that `settings` describe: `method` and its parameters, as text or as values.
+
+    `defaults` fill in parameters that the method takes and `settings` leave out.
+    """
+    given = dict(settings)
+    kind = method_class(given.pop("method", DEFAULT_METHOD))
+    taken = kind.parameter_names()
+    for name in given:
+        if name not in taken:
+            others = ", ".join(methods_taking(name))
+            hint = f"it is a parameter of {others}" if others else "no method does"
+            raise InterpolationError(f"{kind.name} does not take {name}; {hint}", name)
+    return kind(**{k: v for k, v in (defaults or {}).items() if k in taken} | given)

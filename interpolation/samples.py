@@ -1,0 +1,124 @@
+"""Measurements, in the one order that every method reads."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from interpolation.arrays import (
+    TIME,
+    Floats,
+    Indices,
+    Mask,
+    Times,
+    as_floats,
+    as_times,
+    require_finite,
+    same_length,
+)
+from interpolation.errors import InterpolationError
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """The distinct positions of some samples. Site i owns rows `start[i]:start[i + 1]`."""
+
+    lon: Floats
+    lat: Floats
+    start: Indices
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Samples:
+    """Values measured at places and, unless `time` is None, at UTC instants.
+
+    Rows with no value are dropped, and rows at the same place and time are averaged. The rest
+    are sorted by longitude, latitude and time, so that no result depends on the order given.
+
+    >>> Samples([1, 0, 0], [0, 0, 0], None, [30, 10, 20]).value
+    array([15., 30.])
+    """
+
+    lon: Floats
+    lat: Floats
+    time: Times | None
+    value: Floats
+
+    def __init__(self, lon: ArrayLike, lat: ArrayLike, time: Any, value: ArrayLike) -> None:
+        x, y, z = as_floats(lon, "lon"), as_floats(lat, "lat"), as_floats(value, "value")
+        ticks = np.zeros(len(z), np.int64) if time is None else as_times(time).view(np.int64)
+        same_length(lon=x, lat=y, value=z, **({} if time is None else {"time": ticks}))
+        measured = ~np.isnan(z)
+        if not measured.any():
+            raise InterpolationError("There are no samples with a value", "value")
+        for name, column in (("lon", x), ("lat", y), ("value", z)):
+            require_finite(np.where(measured, column, 0.0), name)
+
+        x, y, ticks, z = _merged(x[measured], y[measured], ticks[measured], z[measured])
+        object.__setattr__(self, "lon", x)
+        object.__setattr__(self, "lat", y)
+        object.__setattr__(self, "time", None if time is None else ticks.view(TIME))
+        object.__setattr__(self, "value", z)
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    @cached_property
+    def sites(self) -> Sites:
+        first = np.flatnonzero(_starts_run(self.lon, self.lat))
+        return Sites(self.lon[first], self.lat[first], np.append(first, len(self)))
+
+    @cached_property
+    def site(self) -> Indices:
+        """Each row's index into `sites`."""
+        return np.repeat(np.arange(len(self.sites)), np.diff(self.sites.start))
+
+    @cached_property
+    def ticks(self) -> Indices:
+        """Each row's time in microseconds since 1970, as kernels take it; 0 with no time."""
+        return np.zeros(len(self), np.int64) if self.time is None else self.time.view(np.int64)
+
+    @cached_property
+    def steps(self) -> Times:
+        """The distinct times, in order."""
+        return np.unique(self.ticks).view(TIME)
+
+    def subset(self, keep: Mask) -> "Samples":
+        time = None if self.time is None else self.time[keep]
+        return Samples(self.lon[keep], self.lat[keep], time, self.value[keep])
+
+
+def _merged(
+    lon: Floats, lat: Floats, ticks: Indices, value: Floats
+) -> tuple[Floats, Floats, Indices, Floats]:
+    if _in_strict_order(lon, lat, ticks):
+        return lon, lat, ticks, value
+    order = np.lexsort((ticks, lat, lon))
+    lon, lat, ticks, value = lon[order], lat[order], ticks[order], value[order]
+    starts = _starts_run(lon, lat, ticks)
+    if starts.all():
+        return lon, lat, ticks, value
+    # Sum repeats smallest first: rounding must not depend on the order of the rows.
+    run = np.cumsum(starts) - 1
+    counts = np.bincount(run)
+    repeated = np.flatnonzero(counts[run] > 1)
+    value[repeated] = value[repeated[np.lexsort((value[repeated], run[repeated]))]]
+    return lon[starts], lat[starts], ticks[starts], np.bincount(run, value) / counts
+
+
+def _in_strict_order(lon: Floats, lat: Floats, ticks: Indices) -> bool:
+    east, north, later = np.diff(lon), np.diff(lat), np.diff(ticks)
+    return bool(((east > 0) | (east == 0) & ((north > 0) | (north == 0) & (later > 0))).all())
+
+
+def _starts_run(*columns: Floats | Indices) -> Mask:
+    starts = np.zeros(len(columns[0]), bool)
+    starts[0] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts

@@ -1,0 +1,44 @@
+"""A fitted method held at fixed times."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from interpolation.arrays import Floats
+from interpolation.errors import InterpolationError
+from interpolation.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Values with the bounds of their intervals; three arrays of one shape."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+class Surface(ABC):
+    """The estimates at some fixed times, ready to be read at any places.
+
+    All work that depends only on the times is done by the time a surface exists, so it pays to
+    keep one and read it chunk by chunk, or point by point. Threads may share it. It trusts its
+    arguments to be checked arrays.
+    """
+
+    @abstractmethod
+    def at(self, lon: Floats, lat: Floats) -> Floats:
+        """Shape (times, places), NaN where there is no estimate."""
+
+    def on(self, grid: Grid) -> Floats:
+        """Shape (times, height, width)."""
+        values = self.at(*grid.centres())
+        return values.reshape(len(values), *grid.shape)
+
+    def intervals_at(self, lon: Floats, lat: Floats, level: float) -> Estimates:
+        """As `at`, with the interval that holds the truth with probability `level`."""
+        raise InterpolationError("This method has no intervals; kriging and auto do", "method")
+
+    def intervals_on(self, grid: Grid, level: float) -> Estimates:
+        flat = self.intervals_at(*grid.centres(), level)
+        shape = (len(flat.value), *grid.shape)
+        return Estimates(*(part.reshape(shape) for part in (flat.value, flat.low, flat.high)))
