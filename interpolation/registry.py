@@ -13,6 +13,9 @@ DEFAULT_METHOD = "idw"
 METHODS = {
     "idw": "interpolation.idw:IDW",
     "sf": "interpolation.shape_functions:ShapeFunctions",
+    "rbf": "interpolation.rbf:RBF",
+    "kriging": "interpolation.kriging:Kriging",
+    "auto": "interpolation.auto:Auto",
 }
 
 
