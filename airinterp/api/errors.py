@@ -1,0 +1,78 @@
+"""Gives every error one shape: `{"error": {"code", "message", "parameter"}}`."""
+
+import logging
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.csrf import csrf_exempt
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.response import Response
+from rest_framework.settings import api_settings
+
+from ingest.formats.errors import FormatError
+from interpolation.errors import InterpolationError
+
+logger = logging.getLogger(__name__)
+
+
+class ApiError(APIException):
+    def __init__(self, status: int, code: str, message: str, parameter: str | None = None) -> None:
+        super().__init__(message, code)
+        self.status_code = status
+        self.parameter = parameter
+
+
+def error_body(code: str, message: str, parameter: str | None = None) -> dict[str, Any]:
+    return {"error": {"code": code, "message": message, "parameter": parameter}}
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    """DRF's exception handler."""
+    # DRF's views import the authentication classes, which may import this module.
+    from rest_framework.views import exception_handler
+
+    error = _translated(error)
+    response = exception_handler(error, context)
+    if response is None:
+        return None
+    if isinstance(error, ValidationError):
+        parameter, message = _first_complaint(error.detail)
+        response.data = error_body("invalid_parameter", message, parameter)
+    else:
+        detail = response.data["detail"]
+        response.data = error_body(detail.code, str(detail), getattr(error, "parameter", None))
+    return response
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    message = "There is no such route. /api/docs lists them."
+    return JsonResponse(error_body("not_found", message), status=404)
+
+
+def _translated(error: Exception) -> Exception:
+    if isinstance(error, FormatError):
+        return ApiError(400, "bad_file", str(error), getattr(error, "parameter", None))
+    if isinstance(error, InterpolationError):
+        return ApiError(400, "invalid_parameter", str(error), error.parameter)
+    if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        return ApiError(413, "too_large", "The request is larger than this service accepts.")
+    if isinstance(error, RecursionError):
+        return ApiError(400, "parse_error", "The request is nested too deeply.")
+    if isinstance(error, OperationalError | InterfaceError):
+        logger.error("The database failed a request: %s", error)
+        return ApiError(503, "unavailable", "The database cannot be reached. Try again shortly.")
+    return error
+
+
+def _first_complaint(detail: Any, path: str = "") -> tuple[str | None, str]:
+    if isinstance(detail, dict):
+        name, inner = next(iter(detail.items()))
+        if name != api_settings.NON_FIELD_ERRORS_KEY:
+            path = f"{path}.{name}" if path else str(name)
+        return _first_complaint(inner, path)
+    if isinstance(detail, list):
+        return _first_complaint(next(item for item in detail if item), path)
+    return path or None, f"{path}: {detail}" if path else str(detail)

@@ -1,0 +1,1 @@
+"""The US Air Quality Index, by the tables of May 2024."""
