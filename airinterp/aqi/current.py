@@ -67,7 +67,8 @@ def _indices(rule: int, table: Floats, ozone_hour: Floats, trailing: Floats) -> 
 def _nowcast(hours: Floats) -> float:
     lowest, highest, recent = math.inf, 0.0, 0
     for ago in range(len(hours)):
-        if not math.isnan(value := hours[-1 - ago]):
+        value = hours[-1 - ago]
+        if not math.isnan(value):
             lowest, highest = min(lowest, max(value, 0.0)), max(highest, value)
             recent += ago < 3
     if recent < 2:
@@ -75,7 +76,8 @@ def _nowcast(hours: Floats) -> float:
     decay = max(0.5, lowest / highest) if highest > 0 else 1.0
     total, weights, weight = 0.0, 0.0, 1.0
     for ago in range(len(hours)):
-        if not math.isnan(value := hours[-1 - ago]):
+        value = hours[-1 - ago]
+        if not math.isnan(value):
             total += weight * max(value, 0.0)
             weights += weight
         weight *= decay
