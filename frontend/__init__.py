@@ -1,1 +1,1 @@
-"""The pages. They talk to the public API only."""
+"""The pages: templates, styles and ES modules that talk to the public API."""

@@ -1,0 +1,1 @@
+"""One module per page. Each has `urlpatterns`, which `frontend.urls` mounts."""
