@@ -1,0 +1,169 @@
+"""Takes files out of gzip, bzip2, xz and zip, known by their content, and refuses bombs."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from ingest.formats import limits
+from ingest.formats.errors import FormatError
+from ingest.formats.limits import Limits, megabytes
+
+_OPENERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\0": lzma.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
+}
+_ZIP = (b"PK\3\4", b"PK\5\6")
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DEEPEST = 3
+_HEAD = 65_536
+_PIECE = 4 * limits.MEGABYTE
+
+
+@dataclass
+class Allowance:
+    """The bytes that one file may still give, over all its members."""
+
+    left: int
+    refusal: str
+
+    @classmethod
+    def of(cls, packed: int, limit: int) -> "Allowance":
+        by_ratio = max(packed * limits.HIGHEST_RATIO, limits.RATIO_APPLIES_FROM)
+        if by_ratio < limit:
+            times = f"{limits.HIGHEST_RATIO} times its size"
+            return cls(by_ratio, f"it unpacks to more than the limit of {times}")
+        return cls(limit, f"it holds more than the limit of {megabytes(limit)}")
+
+    def check(self, name: str, size: int) -> None:
+        if size > self.left:
+            raise FormatError(name, None, self.refusal)
+
+    def take(self, name: str, size: int) -> None:
+        self.check(name, size)
+        self.left -= size
+
+
+class Member:
+    """An unpacked file that is read once. `head` is its start, which `read` gives too."""
+
+    def __init__(self, name: str, stream: IO[bytes], allowance: Allowance) -> None:
+        self.name, self.allowance, self._stream = name, allowance, stream
+        self.head = self._unread = self._pull(_HEAD)
+
+    def read(self, size: int) -> bytes:
+        data, self._unread = self._unread[:size], self._unread[size:]
+        return data + self._pull(size - len(data)) if len(data) < size else data
+
+    def whole(self, limit: int = limits.LARGEST_HELD) -> bytes:
+        held = io.BytesIO()
+        while piece := self.read(_PIECE):
+            if held.tell() + len(piece) > limit:
+                cause = f"it is larger than the limit of {megabytes(limit)} for its format"
+                raise FormatError(self.name, None, cause)
+            held.write(piece)
+        return held.getvalue()
+
+    def _pull(self, size: int) -> bytes:
+        with _reporting_damage(self.name):
+            data = self._stream.read(size)
+        self.allowance.take(self.name, len(data))
+        return data
+
+
+def members(stream: IO[bytes], name: str, limit: int = Limits.unpacked_bytes) -> Iterator[Member]:
+    """The files in a seekable stream: itself, unless it is packed. A workbook stays whole."""
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(0)
+    allowance = Allowance.of(size, limit)
+    allowance.check(name, size)
+    return _unwrap(Member(name, stream, allowance), _DEEPEST)
+
+
+def unpack(data: bytes, name: str, limit: int = limits.LARGEST_HELD) -> bytes:
+    """The content of the one file that `data` is or holds."""
+    found = members(io.BytesIO(data), name, limit)
+    content = next(found).whole(limit)
+    if next(found, None):
+        raise FormatError(name, None, "it holds several files, where one is expected")
+    return content
+
+
+def is_hidden(path: str) -> bool:
+    """Whether a file is one that systems and editors leave beside a user's own."""
+    parts = PurePosixPath(path).parts
+    return any(part.startswith((".", "~$", "__MACOSX")) and part != "." for part in parts)
+
+
+def _unwrap(member: Member, depth: int) -> Iterator[Member]:
+    opener = next((o for mark, o in _OPENERS.items() if member.head.startswith(mark)), None)
+    if not opener and not member.head.startswith(_ZIP):
+        yield member
+    elif depth == 0:
+        raise FormatError(member.name, None, f"it is packed more than {_DEEPEST} levels deep")
+    elif opener:
+        yield from _unwrap(Member(member.name, opener(member), member.allowance), depth - 1)
+    else:
+        yield from _unzip(member, depth)
+
+
+def _unzip(member: Member, depth: int) -> Iterator[Member]:
+    data, allowance = member.whole(), member.allowance
+    with _reporting_damage(member.name):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    entries = [e for e in archive.infolist() if e.filename and not e.is_dir()]
+    if len(entries) > limits.MOST_FILES:
+        cause = f"it holds more than the limit of {limits.MOST_FILES:,} files"
+        raise FormatError(member.name, None, cause)
+    allowance.check(member.name, sum(entry.file_size for entry in entries))
+    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+        _measure_workbook(archive, entries, member)
+        yield Member(member.name, io.BytesIO(data), allowance)
+        return
+    entries = [entry for entry in entries if not is_hidden(entry.filename)]
+    if not entries:
+        raise FormatError(member.name, None, "the archive is empty")
+    for entry in sorted(entries, key=lambda entry: entry.filename):
+        name = member.name if len(entries) == 1 else f"{member.name}/{entry.filename}"
+        yield from _unwrap(Member(name, _open(archive, entry, name), allowance), depth - 1)
+
+
+def _measure_workbook(
+    archive: zipfile.ZipFile, entries: list[zipfile.ZipInfo], member: Member
+) -> None:
+    """Unpacks every part once, because another library reads them and the sizes may be lies."""
+    if sum(entry.file_size for entry in entries) > limits.LARGEST_HELD:
+        cause = f"the workbook unpacks to more than the limit of {megabytes(limits.LARGEST_HELD)}"
+        raise FormatError(member.name, None, f"{cause}; save it as CSV")
+    for entry in entries:
+        part = Member(member.name, _open(archive, entry, member.name), member.allowance)
+        while part.read(_PIECE):
+            pass
+
+
+def _open(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> IO[bytes]:
+    if entry.flag_bits & 1:
+        raise FormatError(name, None, "it is protected by a password; unpack it first")
+    # Python unpacks zip's other methods with no bound on the size of one read.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise FormatError(name, None, "the archive uses an unusual compression; unpack it first")
+    with _reporting_damage(name):
+        return archive.open(entry)
+
+
+@contextmanager
+def _reporting_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FormatError:
+        raise
+    except (*_DAMAGE, ValueError, NotImplementedError) as error:
+        raise FormatError(name, None, f"it is damaged or cut short ({error})") from None
