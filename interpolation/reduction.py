@@ -1,0 +1,97 @@
+"""Reduction: each site is interpolated in time first, which leaves a problem in space alone."""
+
+import numpy as np
+
+from interpolation.arrays import Floats, Indices
+from interpolation.compiling import step
+from interpolation.samples import Samples
+from interpolation.threads import spread
+
+# In ticks. Longer than any lag, yet safe to add to a time.
+NO_LIMIT = 2**61
+
+
+def lag_ticks(lag: np.timedelta64 | None) -> int:
+    """A lag in microseconds, as kernels take it."""
+    return NO_LIMIT if lag is None else int(lag // np.timedelta64(1, "us"))
+
+
+def site_values(
+    samples: Samples, ticks: Indices, lag: np.timedelta64 | None, extrapolate: bool = False
+) -> Floats:
+    """Each of `samples.sites` at each time: shape (sites, times), NaN where a site sits out.
+
+    A site's value is its reading at that time, or else the line between the readings before and
+    after, if both are within `lag`. Where only one is, `extrapolate` carries it unchanged.
+
+    >>> times = np.array(["2024-04-09T00", "2024-04-09T02"], "datetime64[us]")
+    >>> samples = Samples([0, 0], [0, 0], times, [10, 20])
+    >>> site_values(samples, samples.ticks + 3_600_000_000, np.timedelta64(3, "h"))
+    array([[15., nan]])
+    """
+    wanted, start = np.array(ticks, dtype=np.int64), samples.sites.start
+    values = np.empty((len(samples.sites), len(wanted)))
+    limit, carry = lag_ticks(lag), bool(extrapolate)
+
+    def fill(a: int, b: int) -> None:
+        _fill(samples.ticks, samples.value, start[a : b + 1], wanted, limit, carry, values[a:b])
+
+    spread(fill, len(values), 1 + 2**17 // max(1, len(wanted)))
+    return values
+
+
+@step
+def locate(ticks: Indices, first: int, last: int, tick: int, guess: int) -> int:
+    """The first row of `first:last` that is not before `tick`, or `last`.
+
+    `guess` is any row from `first` to `last`. The answer for the previous time saves the search.
+    """
+    if guess < last and ticks[guess] < tick:
+        first = guess + 1
+        if first == last or ticks[first] >= tick:
+            return first
+    elif guess == first or ticks[guess - 1] < tick:
+        return guess
+    while first < last:
+        middle = (first + last) >> 1
+        if ticks[middle] < tick:
+            first = middle + 1
+        else:
+            last = middle
+    return first
+
+
+@step
+def between(
+    ticks: Indices, values: Floats, before: int, after: int, tick: int, lag: int, extrapolate: bool
+) -> float:
+    """A site's value at `tick`, from its rows on either side; -1 where it has none."""
+    has_before = before >= 0 and tick - ticks[before] <= lag
+    has_after = after >= 0 and ticks[after] - tick <= lag
+    if has_after and ticks[after] == tick:
+        return values[after]
+    if has_before and has_after:
+        share = (tick - ticks[before]) / (ticks[after] - ticks[before])
+        return values[before] + share * (values[after] - values[before])
+    if extrapolate and (has_before or has_after):
+        return values[before if has_before else after]
+    return np.nan
+
+
+@step
+def _fill(
+    ticks: Indices,
+    values: Floats,
+    start: Indices,
+    wanted: Indices,
+    lag: int,
+    extrapolate: bool,
+    out: Floats,
+) -> None:
+    for site in range(len(out)):
+        first, last = start[site], start[site + 1]
+        row = first
+        for column, tick in enumerate(wanted):
+            row = locate(ticks, first, last, tick, row)
+            before, after = row - 1 if row > first else -1, row if row < last else -1
+            out[site, column] = between(ticks, values, before, after, tick, lag, extrapolate)
