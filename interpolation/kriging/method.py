@@ -1,0 +1,79 @@
+"""The kriging method: its parameters and its fit."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from interpolation.arrays import Floats, Indices
+from interpolation.distance import embed
+from interpolation.errors import InterpolationError
+from interpolation.kriging.surface import KrigingSurface
+from interpolation.kriging.variogram import Variogram, fit_variogram
+from interpolation.reduction import site_values
+from interpolation.tuned import TunedMethod, length_factor
+
+# A target costs the cube of its neighbours.
+MOST_NEIGHBORS = 200
+
+_FITTED_TIMES = 24
+
+
+@dataclass(kw_only=True, eq=False)
+class Kriging(TunedMethod):
+    """Ordinary kriging on each target's nearest sites, with an exponential variogram.
+
+    To set the variogram, give `tuning={"nugget": share_of_sill, "range": distance}`.
+
+    >>> from interpolation import Samples
+    >>> samples = Samples([0, 2], [0, 0], None, [10, 30])
+    >>> Kriging(distance="planar").fit(samples).predict([0, 1], [0, 0]).round(6)
+    array([10., 20.])
+    """
+
+    name: ClassVar[str] = "kriging"
+    title: ClassVar[str] = "Kriging"
+
+    neighbors: int | str = 16
+
+    def predict_variance(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> Floats:
+        """The kriging variance of each row's estimate."""
+        x, y, ticks = self._rows(lon, lat, time)
+        variance = np.empty(len(x))
+        for tick in np.unique(ticks):
+            rows = ticks == tick
+            variance[rows] = self._surface(np.array([tick])).variance_at(x[rows], y[rows])[1][0]
+        return variance
+
+    def _tune(self) -> dict[str, Any]:
+        steps = self.samples.steps.view(np.int64)
+        chosen = np.unique(np.linspace(0, len(steps) - 1, _FITTED_TIMES).round().astype(int))
+        points = self._points()
+        variogram = fit_variogram(points, self._values(steps[chosen]), self.distance == "sphere")
+        extent = float(np.linalg.norm(np.ptp(points, axis=0)))
+        return {"distance": self.distance} | asdict(variogram or Variogram(range=extent or 1.0))
+
+    def _adopt(self, tuning: Mapping[str, Any]) -> None:
+        settings = dict(tuning)
+        tuned_with = settings.pop("distance", self.distance if "range" in tuning else "sphere")
+        given = Variogram(**settings)
+        reach = given.range * length_factor(tuned_with, self.distance)
+        self.variogram = Variogram(float(given.nugget), reach)
+
+    def _surface(self, ticks: Indices) -> KrigingSurface:
+        sites = len(self.samples.sites)
+        count = sites if self.neighbors == "all" else min(int(self.neighbors), sites)
+        if count > MOST_NEIGHBORS:
+            message = f"kriging takes at most {MOST_NEIGHBORS} neighbors, not {count}"
+            raise InterpolationError(message, "neighbors")
+        return KrigingSurface(
+            self._points(), self._values(ticks), self.variogram, count, self.distance, self.reach
+        )
+
+    def _points(self) -> Floats:
+        return embed(self.samples.sites.lon, self.samples.sites.lat, self.distance)
+
+    def _values(self, ticks: Indices) -> Floats:
+        return site_values(self.samples, ticks, self.lag, self.extrapolate)
