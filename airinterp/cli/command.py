@@ -1,0 +1,79 @@
+"""The base of our commands."""
+
+import os
+import sys
+from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, handle_default_options
+
+from airinterp.cli.database import open_database
+from ingest.formats.errors import FormatError
+from interpolation.errors import InterpolationError
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+class BadInput(CommandError):
+    """Ends the command with this message and status 2."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, returncode=_BAD_INPUT)
+
+
+class Command(BaseCommand):
+    """Turns bad input into one message and status 2.
+
+    `help` and `example` are plain strings, which `airinterp --help` reads without importing.
+    A command with no `needs_database` runs before Django's apps are loaded: it calls
+    `open_database` before it imports a model.
+    """
+
+    example = ""
+    needs_database = True
+    requires_system_checks: list[str] = []
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> Any:
+        parser: ArgumentParser = super().create_parser(prog_name, subcommand, **kwargs)
+        parser.formatter_class = RawDescriptionHelpFormatter
+        parser.epilog = f"example:\n  {self.example}" if self.example else None
+        return parser
+
+    def add_base_argument(self, parser: ArgumentParser, *args: Any, **kwargs: Any) -> None:
+        """Django's own flags work, but stay out of the help."""
+        parser.add_argument(*args, **{**kwargs, "help": SUPPRESS})
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            if self.needs_database:
+                open_database()
+            return super().execute(*args, **options)
+        except (FormatError, InterpolationError) as error:
+            raise BadInput(str(error)) from error
+        except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
+            raise BadInput(_describe(error)) from error
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        self._called_from_command_line = True
+        options = self.create_parser(argv[0], argv[1]).parse_args(argv[2:])
+        handle_default_options(options)
+        try:
+            self.execute(*vars(options).pop("args", ()), **vars(options))
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            sys.exit(_INTERRUPTED)
+        except BrokenPipeError:
+            # The reader, such as `head`, has all it wants. Python would complain on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (CommandError, OSError) as error:
+            if options.traceback:
+                raise
+            print(f"airinterp {argv[1]}: {_describe(error)}", file=sys.stderr)
+            sys.exit(getattr(error, "returncode", 1))
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)

@@ -1,0 +1,51 @@
+"""Makes the database ready for a command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.apps import apps
+from django.conf import settings
+from django.core.files import locks
+from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection
+
+_MIGRATION_LOCK = 0x616972
+
+
+def open_database() -> None:
+    """Loads Django's apps, and creates or migrates the database if it needs that."""
+    if not apps.ready:
+        django.setup()
+    try:
+        connection.ensure_connection()
+    except (OperationalError, OSError) as error:
+        setting = "AIRINTERP_DATA_DIR" if settings.EMBEDDED else "DATABASE_URL"
+        cause = str(error).splitlines()[0]
+        raise CommandError(f"The database cannot be opened: {cause}. Check {setting}.") from error
+    if _is_behind():
+        with _migration_lock():
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _is_behind() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+@contextmanager
+def _migration_lock() -> Iterator[None]:
+    """Processes that start together take turns, and the later ones find nothing to do."""
+    if connection.vendor == "sqlite":
+        with (settings.DATA_DIR / "migrate.lock").open("w") as file:
+            locks.lock(file, locks.LOCK_EX)
+            yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])

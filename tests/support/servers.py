@@ -1,0 +1,94 @@
+"""Throw-away PostGIS and Redis servers on loopback, which a test may stop and start."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import uuid
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from tests.support.processes import Process, free_port, is_listening
+
+
+class Postgis:
+    def __init__(self):
+        self.programs = _postgres_programs()
+        self.port = free_port()
+        self.folder = Path(tempfile.mkdtemp(prefix="airinterp-postgis-"))
+        # PostgreSQL refuses to run as root.
+        self.options = {"cwd": self.folder, "user": "postgres" if os.geteuid() == 0 else None}
+        if self.options["user"]:
+            shutil.chown(self.folder, "postgres")
+        arguments = ["-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
+        initdb = [self.programs / "initdb", "-D", "data", *arguments]
+        subprocess.run(initdb, check=True, capture_output=True, **self.options)
+        self.start()
+        if not self.execute("SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'"):
+            self.remove()
+            pytest.skip("PostgreSQL is installed without PostGIS")
+
+    def url(self, database="postgres"):
+        return f"postgresql://postgres@127.0.0.1:{self.port}/{database}"
+
+    def new_database(self):
+        """The `DATABASE_URL` of an empty database."""
+        name = f"test_{uuid.uuid4().hex}"
+        self.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def execute(self, sql):
+        """Gives the number of rows."""
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            return connection.execute(sql).rowcount
+
+    def start(self):
+        options = ["-p", self.port, "-h", "127.0.0.1", "-k", self.folder, "-c", "fsync=off"]
+        command = [self.programs / "postgres", "-D", "data", *options]
+        self.process = Process(command, self.folder / "log", **self.options)
+        self.process.wait_until(self._answers, "PostgreSQL")
+
+    def stop(self):
+        self.process.stop(signal.SIGINT)
+
+    def remove(self):
+        self.stop()
+        shutil.rmtree(self.folder)
+
+    def _answers(self):
+        try:
+            return self.execute("SELECT 1")
+        except psycopg.OperationalError:
+            return False
+
+
+class Redis:
+    """It keeps nothing on disk, so a restart loses every message."""
+
+    def __init__(self, folder):
+        if not shutil.which("redis-server"):
+            pytest.skip("Redis is not installed")
+        self.folder = folder
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.start()
+
+    def start(self):
+        command = ["redis-server", "--port", self.port, "--bind", "127.0.0.1", "--save", ""]
+        self.process = Process(command, self.folder / "redis.log", cwd=self.folder)
+        self.process.wait_until(lambda: is_listening(self.port), "Redis")
+
+    def stop(self):
+        self.process.kill()
+
+
+def _postgres_programs():
+    initdb = shutil.which("initdb") or max(
+        Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=0
+    )
+    if not initdb:
+        pytest.skip("PostgreSQL is not installed")
+    return Path(initdb).resolve().parent
