@@ -1,0 +1,1 @@
+"""Outlines and place names that ship with the product, so that it needs no outside service."""
