@@ -18,6 +18,7 @@ SOURCE = env.str("AIRINTERP_SOURCE", "https://files.airnowtech.org/airnow")
 _basemap = env.str("AIRINTERP_BASEMAP", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
 BASEMAP = "" if _basemap.lower() == "none" else _basemap
 FRAME_HOURS = env.int("AIRINTERP_FRAME_HOURS", 72)
+POLL_SECONDS = env.float("AIRINTERP_POLL_SECONDS", 0)
 PUBLIC = env.bool("AIRINTERP_PUBLIC", True)
 SIGNUP = env.bool("AIRINTERP_SIGNUP", PUBLIC)
 REDIS_URL = env.str("REDIS_URL", "")

@@ -1,7 +1,12 @@
 """What is stored of the measurements themselves."""
 
+import uuid
+
 from django.conf import settings
 from django.contrib.gis.db import models
+from django.core.exceptions import ValidationError
+
+from ingest.pollutants import POLLUTANTS
 
 
 class Dataset(models.Model):
@@ -32,10 +37,24 @@ class Dataset(models.Model):
         editable=False,
         help_text="Rises in every transaction that can change an answer from this dataset.",
     )
+    units = models.JSONField(
+        default=dict, blank=True, help_text="The unit of each quantity that is not a pollutant."
+    )
+    sites_stamp = models.UUIDField(
+        default=uuid.uuid4,
+        editable=False,
+        help_text="Changes whenever a site does, so that processes can keep the sites in memory.",
+    )
     created = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return self.name
+
+    def unit_of(self, quantity: str) -> str:
+        """The unit of a pollutant or another quantity; empty if it was never given."""
+        if quantity in POLLUTANTS:
+            return POLLUTANTS[quantity].unit
+        return self.units.get(quantity, "")
 
 
 class Site(models.Model):
@@ -83,8 +102,104 @@ class Reading(models.Model):
 
     pk = models.CompositePrimaryKey("step", "site")
     step = models.ForeignKey(Step, models.CASCADE, related_name="readings", db_index=False)
-    site = models.ForeignKey(Site, models.DO_NOTHING, related_name="readings", db_index=False)
+    # With no index by site, a constraint would scan every reading for each site that is deleted.
+    site = models.ForeignKey(
+        Site, models.DO_NOTHING, related_name="readings", db_index=False, db_constraint=False
+    )
     value = models.FloatField()
 
     def __str__(self) -> str:
         return f"{self.value} from site {self.site_id} in step {self.step_id}"
+
+
+class Exclusion(models.Model):
+    """A period in which a monitor is left out of estimates. Its readings are kept.
+
+    Change these through `ingest.exclusions`, which marks the steps that must be rebuilt.
+    """
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="exclusions")
+    code = models.CharField("site", max_length=64, help_text="The monitor's id.")
+    pollutant = models.CharField(max_length=32, blank=True, help_text="Empty for all of them.")
+    start = models.DateTimeField(help_text="The first hour left out, in UTC.")
+    end = models.DateTimeField(
+        null=True, blank=True, help_text="The last hour left out, in UTC. Empty for no end."
+    )
+    reason = models.TextField(blank=True, max_length=1000)
+    created = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.code} from {self.start:%Y-%m-%d %H:%M}Z"
+
+    def clean(self) -> None:
+        if self.start and self.end and self.end < self.start:
+            raise ValidationError({"end": "The end is before the start."})
+        if not (self.dataset_id and self.code):
+            return
+        if not self.dataset.sites.filter(code=self.code).exists():
+            raise ValidationError({"code": f"{self.dataset} has no site with this id."})
+        known = self.pollutant in ("", *POLLUTANTS)
+        if not known and not self.dataset.steps.filter(pollutant=self.pollutant).exists():
+            raise ValidationError({"pollutant": f"Choose from {', '.join(POLLUTANTS)}."})
+
+
+class SourceFile(models.Model):
+    """One file of the source: the version that is loaded, and the fault of a later one, if any."""
+
+    class Kind(models.TextChoices):
+        HOURLY = "hourly", "Hourly data"
+        OBSERVATIONS = "observations", "Hourly observations"
+        SITES = "sites", "Site list"
+        SITES_V2 = "sites_v2", "Site list, version 2"
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="files", db_index=False)
+    name = models.CharField(max_length=64)
+    kind = models.CharField(max_length=16, choices=Kind)
+    time = models.DateTimeField(
+        null=True, blank=True, help_text="Its hour or day. The current site list has none."
+    )
+    address = models.TextField(blank=True)
+    etag = models.TextField("ETag", blank=True)
+    modified = models.TextField(blank=True, help_text="When it last changed, as the source says.")
+    sha256 = models.CharField("SHA-256", max_length=64, blank=True)
+    size = models.IntegerField(default=0, help_text="In bytes.")
+    terminated = models.BooleanField(default=False, help_text="Its last line has a line end.")
+    accepted = models.IntegerField(default=0)
+    rejected = models.IntegerField(default=0)
+    unplaced = models.IntegerField(
+        default=0, help_text="Accepted readings whose site had no known position at the time."
+    )
+    reasons = models.JSONField(
+        default=list, blank=True, help_text="Why lines were rejected, each with an example."
+    )
+    problem = models.TextField(blank=True, help_text="Why the latest version was not loaded.")
+    fetched = models.DateTimeField(null=True, blank=True)
+    loaded = models.DateTimeField(null=True, blank=True)
+    listing = models.BinaryField(null=True, help_text="A site list's sites, as Parquet.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["dataset", "name"], name="one_file")]
+        indexes = [models.Index(fields=["dataset", "time"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PollState(models.Model):
+    """How the polling of a dataset's source is going."""
+
+    dataset = models.OneToOneField(Dataset, models.CASCADE, related_name="poll_state")
+    address = models.TextField(blank=True, help_text="The source, without its login.")
+    attempted = models.DateTimeField(null=True, blank=True)
+    succeeded = models.DateTimeField(null=True, blank=True)
+    complete_until = models.DateTimeField(
+        null=True, blank=True, help_text="A poll has asked for every hour up to this one."
+    )
+    problem = models.TextField(blank=True)
+    failures = models.IntegerField(default=0, help_text="Polls that failed in a row.")
+    due = models.DateTimeField(
+        null=True, blank=True, help_text="No poll starts before this. A running one pushes it on."
+    )
+
+    def __str__(self) -> str:
+        return self.address

@@ -1,0 +1,1 @@
+"""The `demo` dataset: simulated plumes, for an install that has no measurements to show."""

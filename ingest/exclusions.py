@@ -1,0 +1,46 @@
+"""Changes to what counts of the stored readings. Each marks the steps that must be rebuilt."""
+
+from django.db import transaction
+
+from ingest.models import Dataset, Exclusion, Site
+from ingest.signals import steps_changed
+from ingest.store.revisions import changing, revise, steps_with
+from ingest.store.sites import restamp
+
+
+def save_exclusion(exclusion: Exclusion) -> None:
+    """Adds or changes an exclusion. Raises Django's ValidationError for an unsound one."""
+    exclusion.full_clean()
+    with changing(exclusion.dataset):
+        before = Exclusion.objects.filter(pk=exclusion.pk).first()
+        exclusion.save()
+        _revise(exclusion.dataset, [*_covered(exclusion), *(_covered(before) if before else ())])
+
+
+def delete_exclusion(exclusion: Exclusion) -> None:
+    with changing(exclusion.dataset):
+        exclusion.delete()
+        _revise(exclusion.dataset, _covered(exclusion))
+
+
+def correct_site(site: Site) -> None:
+    """Saves a correction to a site. Unlike a move, it also holds for the site's past readings."""
+    with changing(site.dataset):
+        site.save()
+        restamp(site.dataset)
+        _revise(site.dataset, steps_with(site.dataset.steps.all(), [site.pk]))
+
+
+def _covered(exclusion: Exclusion) -> list[int]:
+    steps = exclusion.dataset.steps.filter(time__gte=exclusion.start)
+    if exclusion.end:
+        steps = steps.filter(time__lte=exclusion.end)
+    if exclusion.pollutant:
+        steps = steps.filter(pollutant=exclusion.pollutant)
+    sites = exclusion.dataset.sites.filter(code=exclusion.code)
+    return steps_with(steps, list(sites.values_list("pk", flat=True)))
+
+
+def _revise(dataset: Dataset, step_ids: list[int]) -> None:
+    revise(dataset, sorted(set(step_ids)))
+    transaction.on_commit(lambda: steps_changed.send_robust(Dataset, dataset=dataset))

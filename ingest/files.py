@@ -1,0 +1,154 @@
+"""Fetches the source's files that changed, and keeps the record of each."""
+
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from ingest.formats.airnow_lines import Parsed
+from ingest.formats.errors import FormatError
+from ingest.formats.packing import unpack
+from ingest.models import Dataset, SourceFile
+from ingest.sources import Download, FileName, Source, SourceError, Unreachable, Validators
+from ingest.sources.base import LARGEST_FILE
+from ingest.store import changing
+
+logger = logging.getLogger(__name__)
+
+# A server that fails this many requests in a row is down, whatever it calls it.
+_FAILURES_IN_A_ROW = 8
+
+Parser = Callable[[bytes, str], Parsed]
+Keeper = Callable[[Parsed, SourceFile], None]
+
+
+class Refused(Exception):
+    """A version that can be read, but must not replace the one that is stored."""
+
+
+@dataclass
+class Tally:
+    """What became of the files of a run."""
+
+    problems: list[str] = field(default_factory=list)
+    failed_downloads: int = 0
+    rejected: Counter[str] = field(default_factory=Counter)
+
+
+class Files:
+    """One run's dealings with a source.
+
+    A poll trusts what it once loaded. A run that somebody asked for (`refill`) also fetches
+    files whose readings were pruned since, and one with `force` fetches everything.
+    """
+
+    def __init__(self, dataset: Dataset, source: Source, *, refill: bool, force: bool) -> None:
+        self.dataset, self.source = dataset, source
+        self.tally = Tally()
+        self._refill, self._force = refill, force
+        self._failures = 0
+
+    def records(self, time: datetime | None) -> dict[str, SourceFile]:
+        found = self.dataset.files.filter(time=time).defer("listing", "reasons")
+        return {record.name: record for record in found}
+
+    def update(self, name: FileName, record: SourceFile | None, parse: Parser, keep: Keeper) -> str:
+        """Loads the file if it changed: "loaded", "unchanged", "missing" or "failed".
+
+        `keep` stores what was parsed, in the transaction that also saves the record.
+        """
+        asked = timezone.now()
+        try:
+            answer = self._fetch(name, record)
+            if isinstance(answer, Download):
+                return self._load(name, record, answer, asked, parse, keep)
+        except Unreachable:
+            raise
+        except (SourceError, FormatError, Refused) as error:
+            self._note_problem(name, error, asked)
+            return "failed"
+        if record and record.problem:
+            self._named(name).filter(loaded=None).delete()
+            self._named(name).update(problem="")
+        return "missing" if answer is None else "unchanged"
+
+    def _fetch(self, name: FileName, record: SourceFile | None) -> Any:
+        known = Validators()
+        trusted = record and not self._force and (record.sha256 or not self._refill)
+        if record and trusted and record.address == self.source.address:
+            known = Validators(record.etag, record.modified)
+        try:
+            answer = self.source.fetch(name, known)
+        except Unreachable:
+            raise
+        except SourceError as error:
+            self._failures += 1
+            self.tally.failed_downloads += 1
+            if self._failures >= _FAILURES_IN_A_ROW:
+                raise Unreachable(f"{self.source.address} fails every request: {error}") from error
+            raise
+        self._failures = 0
+        return answer
+
+    def _load(
+        self,
+        name: FileName,
+        known: SourceFile | None,
+        download: Download,
+        asked: datetime,
+        parse: Parser,
+        keep: Keeper,
+    ) -> str:
+        data = unpack(download.data, str(name), LARGEST_FILE)
+        sha256 = hashlib.sha256(data).hexdigest()
+        version = {
+            "address": self.source.address,
+            "fetched": asked,
+            "problem": "",
+            **asdict(download.validators),
+        }
+        same = known and known.sha256 == sha256 and not self._force
+        if same and self._named(name).filter(sha256=sha256).update(**version):
+            return "unchanged"
+        parsed = parse(data, str(name))
+        with changing(self.dataset):
+            record = self._record(name)
+            if record.loaded and record.loaded > asked:
+                return "unchanged"  # Another worker asked later than this one, and was quicker.
+            for attribute, value in {**version, "sha256": sha256, "size": len(data)}.items():
+                setattr(record, attribute, value)
+            keep(parsed, record)
+            _account(record, parsed, asked)
+        self.tally.rejected.update({each.reason: each.count for each in parsed.rejections})
+        return "loaded"
+
+    def _note_problem(self, name: FileName, error: Exception, asked: datetime) -> None:
+        problem = str(error) if isinstance(error, FormatError) else f"{name}: {error}"
+        self.tally.problems.append(problem)
+        with changing(self.dataset):
+            record = self._record(name)
+            if record.problem != problem:
+                logger.info("Not loaded: %s", problem)
+            record.problem, record.fetched = problem, asked
+            record.address = record.address or self.source.address
+            record.save()
+
+    def _named(self, name: FileName) -> QuerySet[SourceFile]:
+        return self.dataset.files.filter(name=str(name))
+
+    def _record(self, name: FileName) -> SourceFile:
+        blank = SourceFile(dataset=self.dataset, name=str(name), kind=name.kind, time=name.time)
+        return self._named(name).first() or blank
+
+
+def _account(record: SourceFile, parsed: Parsed, asked: datetime) -> None:
+    record.accepted, record.rejected = len(parsed.frame), parsed.rejected
+    record.reasons = [asdict(rejection) for rejection in parsed.rejections]
+    record.terminated, record.loaded = parsed.terminated, asked
+    record.save()

@@ -1,0 +1,40 @@
+"""How the source is doing, for /healthz and the page."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import F
+from django.utils import timezone
+
+from ingest.datasets import AIRNOW
+from ingest.models import PollState, SourceFile
+
+_FILES_SHOWN = 10
+# A faulty file that nobody has asked for in this time is history.
+_RECENT = timedelta(days=1)
+
+
+def source_health() -> dict[str, Any]:
+    """`state` is waiting (no poll has ended yet), ok, faulty (some files are) or failing.
+
+    `problem` is a sentence for people, and null if all is well.
+    """
+    poll = PollState.objects.filter(dataset__name=AIRNOW).first() or PollState()
+    faulty = SourceFile.objects.filter(dataset__name=AIRNOW, fetched__gte=timezone.now() - _RECENT)
+    newest_first = faulty.exclude(problem="").order_by(F("time").desc(nulls_first=True))
+    files = list(newest_first.values("name", "problem")[:_FILES_SHOWN])
+    state = "ok" if poll.attempted else "waiting"
+    return {
+        "state": "failing" if poll.problem else "faulty" if files else state,
+        "problem": poll.problem or (files[0]["problem"] if files else None),
+        "address": poll.address or None,
+        "last_attempt": _stamp(poll.attempted),
+        "last_success": _stamp(poll.succeeded),
+        "next_attempt": _stamp(poll.due),
+        "failures": poll.failures,
+        "faulty_files": files,
+    }
+
+
+def _stamp(time: datetime | None) -> str | None:
+    return f"{time:%Y-%m-%dT%H:%M:%S}Z" if time else None

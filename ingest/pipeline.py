@@ -1,0 +1,125 @@
+"""From a source's files to stored readings, one hour and one transaction at a time."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import partial
+
+import polars as pl
+
+from ingest import store
+from ingest.files import Files, Refused
+from ingest.formats.airnow import parse_hourly, parse_observations
+from ingest.formats.airnow_lines import Parsed
+from ingest.formats.airnow_sites import locate, with_likely_offsets
+from ingest.models import Dataset, SourceFile
+from ingest.pollutants import POLLUTANTS
+from ingest.site_lists import SiteLists
+from ingest.sources import FileName, Source
+from ingest.sources.names import HOURLY, OBSERVATIONS
+
+_PARSERS = {HOURLY: parse_hourly, OBSERVATIONS: parse_observations}
+_MANY_SITES = 20
+
+
+@dataclass
+class Report:
+    """What a run did. `hours` counts them by outcome: loaded, unchanged, missing or failed."""
+
+    hours: Counter[str] = field(default_factory=Counter)
+    readings: Counter[str] = field(default_factory=Counter)
+    rejected: Counter[str] = field(default_factory=Counter)
+    problems: list[str] = field(default_factory=list)
+    failed_downloads: int = 0
+
+
+def ingest_hours(
+    dataset: Dataset,
+    source: Source,
+    hours: Sequence[datetime],
+    *,
+    pollutants: Sequence[str] = (),
+    refill: bool = True,
+    force: bool = False,
+    after_hour: Callable[[Report], None] = lambda report: None,
+) -> Report:
+    """Brings these hours up to date with the source, in the order given.
+
+    A faulty file is recorded and skipped. A source that is down raises `Unreachable`, and what
+    was loaded until then stays. `force` also accepts a file that looks cut short.
+    """
+    run = _Run(Files(dataset, source, refill=refill, force=force), pollutants, force)
+    for hour in hours:
+        run.load(hour)
+        after_hour(run.report)
+    return run.report
+
+
+class _Run:
+    def __init__(self, files: Files, pollutants: Sequence[str], force: bool) -> None:
+        self.files, self.force = files, force
+        self.pollutants = list(pollutants or POLLUTANTS)
+        self.lists = SiteLists(files, force=force)
+        self.report = Report(rejected=files.tally.rejected, problems=files.tally.problems)
+
+    def load(self, hour: datetime) -> None:
+        """HourlyData counts where there is one. HourlyAQObs stands in until there is."""
+        self.lists.update(hour)
+        records = self.files.records(hour)
+        outcome = self._update(FileName(HOURLY, hour), records)
+        had_hourly = any(record.kind == HOURLY and record.loaded for record in records.values())
+        if outcome in ("missing", "failed") and not had_hourly:
+            fallback = self._update(FileName(OBSERVATIONS, hour), records)
+            outcome = outcome if fallback == "missing" else fallback
+        self.report.hours[outcome] += 1
+        self.report.failed_downloads = self.files.tally.failed_downloads
+
+    def _update(self, name: FileName, records: dict[str, SourceFile]) -> str:
+        parse = partial(_PARSERS[name.kind], hour=name.time)
+        return self.files.update(name, records.get(str(name)), parse, self._keep)
+
+    def _keep(self, parsed: Parsed, record: SourceFile) -> None:
+        dataset, hour = self.files.dataset, record.time
+        assert hour is not None
+        stored = store.read_hour(dataset, hour)
+        if parsed.frame.is_empty():
+            raise Refused("it has no reading of any of the six pollutants")
+        if not self.force and _looks_cut(parsed, stored, record.terminated):
+            raise Refused(
+                f"it looks cut short, with {len(parsed.frame)} readings where there were "
+                f"{len(stored)}; `airinterp ingest --force` loads it all the same"
+            )
+        frame = _staying_put(locate(parsed.frame, self.lists.at(hour)), stored)
+        frame = with_likely_offsets(frame).filter(pl.col("pollutant").is_in(self.pollutants))
+        written = store.replace_steps(dataset, self.pollutants, [hour], frame)
+        record.unplaced = frame["lon"].null_count()
+        if set(self.pollutants) != set(POLLUTANTS):
+            record.sha256 = record.etag = record.modified = ""  # The rest is still to be loaded.
+        self.report.readings.update(
+            added=written.added,
+            changed=written.changed,
+            withdrawn=written.withdrawn,
+            unplaced=record.unplaced,
+        )
+
+
+def _staying_put(frame: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
+    """A revision leaves an hour's monitors where they were, though they may have moved since."""
+    before = stored.select("site", "lon", "lat").drop_nulls().unique("site")
+    joined = frame.join(before, on="site", how="left", suffix="_before")
+    return joined.with_columns(
+        lon=pl.coalesce("lon_before", "lon"), lat=pl.coalesce("lat_before", "lat")
+    ).select(frame.columns)
+
+
+def _looks_cut(parsed: Parsed, stored: pl.DataFrame, was_terminated: bool) -> bool:
+    """Tells a file that lost its end from one whose agencies withdrew readings."""
+    lost = stored.join(parsed.frame, on=["site", "pollutant"], how="anti")
+    if lost.is_empty():
+        return False
+    if parsed.cut or (was_terminated and not parsed.terminated):
+        return True
+    # Files are in order of site, so one that is cut between lines lacks all the last sites.
+    last_sites = lost.filter(pl.col("site") > parsed.frame["site"].max())["site"]
+    return last_sites.n_unique() >= _MANY_SITES or len(lost) >= max(len(stored) / 2, _MANY_SITES)

@@ -1,0 +1,121 @@
+"""Keeps the `airnow` dataset up with the source. Beat calls often; this decides when to ask."""
+
+import logging
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db.models import Q
+from django.utils import timezone
+
+from ingest.datasets import airnow_dataset
+from ingest.hours import REVISION_WINDOW, floor_hour, hours_to_ask
+from ingest.models import Dataset, PollState
+from ingest.pipeline import Report, ingest_hours
+from ingest.signals import steps_changed
+from ingest.sources import Source, Unreachable, open_source
+from ingest.sources.base import LOCAL_POLL_SECONDS
+from ingest.sources.names import HOUR_KINDS
+
+logger = logging.getLogger(__name__)
+
+LONGEST_GAP = timedelta(days=90)
+RETRY_FAULTY_FOR = timedelta(days=7)
+# A poll that has shown no sign of life for this long is taken for dead.
+LEASE = timedelta(seconds=60)
+# The first few hours make a map at once. Later ones come in batches, because each batch makes
+# the hours next to it out of date again.
+FIRST_BATCH, BATCH = 4, 24
+
+
+def poll_if_due() -> bool:
+    """Polls the source, unless it is too early or another worker is at it."""
+    dataset, now = airnow_dataset(), timezone.now()
+    state, _ = PollState.objects.get_or_create(dataset=dataset)
+    due = PollState.objects.filter(Q(due=None) | Q(due__lte=now), pk=state.pk)
+    if (state.due and state.due > now) or not due.update(due=now + LEASE):
+        return False
+    state.refresh_from_db()
+    _Poll(dataset, state).run()
+    return True
+
+
+def make_due() -> None:
+    PollState.objects.update(due=None)
+
+
+class _Poll:
+    def __init__(self, dataset: Dataset, state: PollState) -> None:
+        self.dataset, self.state = dataset, state
+        self.started = self.renewed = timezone.now()
+        self.interval: float = settings.POLL_SECONDS or LOCAL_POLL_SECONDS
+        self.announced_version, self.next_batch = dataset.version, FIRST_BATCH
+
+    def run(self) -> None:
+        try:
+            with open_source(settings.SOURCE) as source:
+                self._begin(source)
+                report = ingest_hours(
+                    self.dataset, source, self._hours(source), refill=False, after_hour=self._tick
+                )
+                self._succeed(source, report)
+        except Unreachable as error:
+            self._finish(str(error), longest_wait=3 * self.interval)
+        except Exception as error:
+            self._finish(f"The files could not be stored: {error}", longest_wait=self.interval)
+            raise
+        finally:
+            self._announce()
+
+    def _begin(self, source: Source) -> None:
+        self.interval = settings.POLL_SECONDS or source.poll_seconds
+        if self.state.address != source.address:
+            self.state.address, self.state.failures = source.address, 0
+            self.state.succeeded = None
+        self.state.complete_until = self.state.complete_until or self.started
+
+    def _hours(self, source: Source) -> list[datetime]:
+        """Those that may have changed since the last whole poll, and recent faulty ones."""
+        if source.hours() is not None:
+            return hours_to_ask(source, None, None)
+        since = max(self.state.complete_until or self.started, self.started - LONGEST_GAP)
+        hours = hours_to_ask(source, min(since, self.started) - REVISION_WINDOW, self.started)
+        faulty = self.dataset.files.exclude(problem="").filter(
+            kind__in=HOUR_KINDS, time__gte=floor_hour(self.started) - RETRY_FAULTY_FOR
+        )
+        again = {record.time for record in faulty.only("dataset", "time") if record.time}
+        return sorted({*hours, *again}, reverse=True)
+
+    def _tick(self, report: Report) -> None:
+        if report.hours["loaded"] >= self.next_batch:
+            self.next_batch += BATCH
+            self._announce()
+        if (now := timezone.now()) - self.renewed > LEASE / 6:
+            self.renewed = now
+            PollState.objects.filter(pk=self.state.pk).update(due=now + LEASE)
+
+    def _announce(self) -> None:
+        if self.dataset.version != self.announced_version:
+            self.announced_version = self.dataset.version
+            steps_changed.send_robust(Dataset, dataset=self.dataset)
+
+    def _succeed(self, source: Source, report: Report) -> None:
+        if report.hours["loaded"]:
+            logger.info("Loaded %d hours from %s", report.hours["loaded"], source.address)
+        self.state.succeeded = self.state.complete_until = self.started
+        problem = ""
+        if report.hours["missing"] == report.hours.total():
+            recent = "" if source.hours() is not None else " for the last 48 hours"
+            problem = f"{source.address} has no hourly files{recent}."
+        self._finish(problem, longest_wait=self.interval if report.failed_downloads else None)
+
+    def _finish(self, problem: str, longest_wait: float | None) -> None:
+        """With `longest_wait` the poll failed: the next comes soon, then ever later."""
+        state, wait = self.state, self.interval
+        if problem and problem != state.problem:
+            logger.warning("%s", problem)
+        state.failures = state.failures + 1 if longest_wait else 0
+        if longest_wait:
+            wait = min(self.interval / 20 * 2 ** min(state.failures - 1, 10), longest_wait)
+        state.problem, state.attempted = problem, timezone.now()
+        state.due = state.attempted + timedelta(seconds=wait)
+        state.save()

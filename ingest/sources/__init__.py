@@ -1,0 +1,32 @@
+"""Where AirNow's files come from: a web server, an FTP server or a folder."""
+
+from pathlib import Path
+
+from ingest.sources.base import Download, Source, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.folder import FolderSource
+from ingest.sources.ftp import FtpSource
+from ingest.sources.http import HttpSource
+from ingest.sources.names import FileName
+
+__all__ = [
+    "Download",
+    "FileName",
+    "Source",
+    "SourceError",
+    "Unchanged",
+    "Unreachable",
+    "Validators",
+    "open_source",
+]
+
+_SCHEMES = {"http": HttpSource, "https": HttpSource, "ftp": FtpSource, "ftps": FtpSource}
+
+
+def open_source(address: str) -> Source:
+    """The source at an address or in a folder. Nothing is contacted until a file is asked for."""
+    scheme, separator, _ = address.strip().partition("://")
+    if not separator:
+        return FolderSource(Path(address).expanduser())
+    if scheme.lower() not in _SCHEMES:
+        raise Unreachable("A source is a folder, or starts with https, http, ftp or ftps.")
+    return _SCHEMES[scheme.lower()](address.strip())

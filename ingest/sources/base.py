@@ -1,0 +1,83 @@
+"""The one interface that every source has."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+from urllib.parse import SplitResult, urlsplit
+
+from ingest.sources.names import FileName
+
+# AirNow's largest file is about 4 MB.
+LARGEST_FILE = 64 * 2**20
+TOO_LARGE = f"it is larger than {LARGEST_FILE >> 20} MB"
+TIMEOUT_SECONDS = 30
+CONNECT_SECONDS = 8
+# How often a source on this machine is polled.
+LOCAL_POLL_SECONDS = 10
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+
+class SourceError(Exception):
+    """One file could not be fetched. Messages never hold a password."""
+
+
+class Unreachable(SourceError):
+    """No file can be fetched, so there is no use in asking for the next."""
+
+
+@dataclass(frozen=True)
+class Validators:
+    """What the source said of a version, to ask it later whether there is another."""
+
+    etag: str = ""
+    modified: str = ""
+
+
+@dataclass(frozen=True)
+class Download:
+    data: bytes
+    validators: Validators
+
+
+class Unchanged:
+    """The source still has the version that the validators describe."""
+
+
+class Source(ABC):
+    address: str
+    """Where it is, with no login: fit for logs and pages."""
+
+    poll_seconds: float = LOCAL_POLL_SECONDS
+
+    @abstractmethod
+    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+        """The file, or None if the source does not have it, which is no failure."""
+
+    def hours(self) -> list[datetime] | None:
+        """Every hour that it has, if it can tell."""
+        return None
+
+    def close(self) -> None:  # noqa: B027
+        """Ends any connection."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def split_address(address: str) -> tuple[SplitResult, str]:
+    """An address's parts, and the address with neither login nor query."""
+    try:
+        parts = urlsplit(address)
+        sound = parts.hostname and parts.port != 0 and "@" not in "".join(parts[2:])
+    except ValueError:
+        sound = False
+    if not sound:
+        raise Unreachable(
+            "The source's address has no valid host and port. "
+            "In a password, write / ? # and @ as %2F %3F %23 and %40."
+        )
+    return parts, f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"

@@ -1,0 +1,61 @@
+"""Files on this machine, in any layout, gzipped or not."""
+
+import os
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+from ingest.sources import base
+from ingest.sources.base import Download, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.names import HOUR_KINDS, LIST_KINDS, FileName
+
+# The deepest layout is HourlyData/Archive/YYYY, which may be within a mirror's own folder.
+_DEEPEST = 5
+
+
+class FolderSource(base.Source):
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.address = str(self.folder)
+
+    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+        path = self._paths.get(name)
+        if path is None:
+            return None
+        try:
+            status = path.stat()
+            validators = Validators(etag=f"{status.st_size}-{status.st_ctime_ns}")
+            if validators == known:
+                return Unchanged()
+            if status.st_size > base.LARGEST_FILE:
+                raise SourceError(base.TOO_LARGE)
+            return Download(path.read_bytes(), validators)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise SourceError(f"it cannot be read: {error.strerror}") from error
+
+    def hours(self) -> list[datetime]:
+        return sorted({name.time for name in self._paths if name.time and name.kind in HOUR_KINDS})
+
+    @cached_property
+    def _paths(self) -> dict[FileName, Path]:
+        named = [(name, path) for path in self._files() if (name := FileName.of(path))]
+        # Of two copies of a file, the one written last counts.
+        paths = dict(sorted(named, key=lambda pair: (pair[1].stat().st_mtime_ns, pair[1])))
+        # With no current site list, the newest dated one stands in.
+        for name in sorted(paths, key=str, reverse=True):
+            if name.kind in LIST_KINDS:
+                paths.setdefault(FileName(name.kind), paths[name])
+        return paths
+
+    def _files(self) -> list[Path]:
+        if not self.folder.is_dir():
+            cause = "is a file: give its folder" if self.folder.exists() else "is not a folder"
+            raise Unreachable(f"{self.folder} {cause}.")
+        files: list[Path] = []
+        for parent, folders, names in os.walk(self.folder, followlinks=True):
+            deep = len(Path(parent).relative_to(self.folder).parts) >= _DEEPEST
+            folders[:] = [] if deep else [name for name in folders if not name.startswith(".")]
+            files.extend(Path(parent, name) for name in names if ".dat" in name.lower())
+        return [path for path in files if path.is_file()]

@@ -1,0 +1,117 @@
+"""AirNow's FTP server, or a mirror in either layout. `ftps://` is FTP with explicit TLS."""
+
+import ftplib
+import socket
+import ssl
+from datetime import UTC, datetime
+from typing import Any
+from urllib.parse import unquote
+
+from ingest.sources import base
+from ingest.sources.base import Download, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.names import FileName
+
+_NO_SUCH_FILE = "550"
+
+
+class _ResumingTls(ftplib.FTP_TLS):
+    """Most servers take a data connection only if it resumes the login's TLS session."""
+
+    def ntransfercmd(self, cmd: str, rest: Any = None) -> tuple[socket.socket, int | None]:
+        plain, size = ftplib.FTP.ntransfercmd(self, cmd, rest)
+        session = getattr(self.sock, "session", None)
+        return self.context.wrap_socket(plain, server_hostname=self.host, session=session), size
+
+
+class FtpSource(base.Source):
+    """AirNow allows few logins an hour, so one connection serves a whole poll."""
+
+    def __init__(self, address: str) -> None:
+        self._parts, self.address = base.split_address(address)
+        if self._parts.hostname not in base.LOOPBACK:
+            self.poll_seconds = 1200
+        self._ftp: ftplib.FTP | None = None
+
+    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+        try:
+            return self._find(name, known)
+        except ftplib.all_errors:
+            self.close()  # Servers drop connections that have been idle.
+        try:
+            return self._find(name, known)
+        except ftplib.all_errors as error:
+            self.close()
+            raise SourceError(f"the download failed: {_cause(error)}") from error
+
+    def close(self) -> None:
+        if self._ftp:
+            self._ftp.close()
+        self._ftp = None
+
+    def _find(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+        ftp = self._ftp = self._ftp or self._connect()
+        for path in (name.web_path(), *name.ftp_paths()):
+            try:
+                return self._download(ftp, path, known)
+            except ftplib.error_perm as error:
+                if not str(error).startswith(_NO_SUCH_FILE):
+                    raise SourceError(f"the server answered {error}") from error
+        return None
+
+    def _download(self, ftp: ftplib.FTP, path: str, known: Validators) -> Download | Unchanged:
+        size, modified = _ask(ftp, f"SIZE {path}"), _ask(ftp, f"MDTM {path}")
+        # A file written in this very second can be written again under the same time.
+        settled = modified[:14] != f"{datetime.now(UTC):%Y%m%d%H%M%S}"
+        validators = Validators(size, modified if settled else "")
+        if validators.modified and validators == known:
+            return Unchanged()
+        data = bytearray()
+
+        def keep(chunk: bytes) -> None:
+            data.extend(chunk)
+            if len(data) > base.LARGEST_FILE:
+                self.close()
+                raise SourceError(base.TOO_LARGE)
+
+        try:
+            ftp.retrbinary(f"RETR {path}", keep, blocksize=2**16)
+        except ftplib.error_perm as error:
+            if size:
+                raise SourceError(f"the server answered {error}") from error
+            raise
+        if size.isdecimal() and len(data) != int(size):
+            raise EOFError(f"it was cut short at {len(data)} of {size} bytes")
+        return Download(bytes(data), validators)
+
+    def _connect(self) -> ftplib.FTP:
+        parts, secure = self._parts, self._parts.scheme == "ftps"
+        ftp = _ResumingTls(context=ssl.create_default_context()) if secure else ftplib.FTP()
+        try:
+            ftp.connect(parts.hostname or "", parts.port or 21, base.TIMEOUT_SECONDS)
+            ftp.login(unquote(parts.username or ""), unquote(parts.password or ""))
+            if isinstance(ftp, ftplib.FTP_TLS):
+                ftp.prot_p()
+            if folder := unquote(parts.path[1:]):
+                ftp.cwd(folder)
+            ftp.voidcmd("TYPE I")
+        except (*ftplib.all_errors, ValueError) as error:
+            ftp.close()
+            cause = _cause(error)
+            if parts.password:
+                cause = cause.replace(unquote(parts.password), "***")
+            raise Unreachable(f"{self.address} cannot be reached: {cause}") from None
+        return ftp
+
+
+def _ask(ftp: ftplib.FTP, command: str) -> str:
+    """The answer to a command that not every server has; empty if this one lacks it."""
+    try:
+        return ftp.sendcmd(command)[4:].strip()
+    except ftplib.error_perm as error:
+        if str(error).startswith(_NO_SUCH_FILE):
+            raise
+        return ""
+
+
+def _cause(error: Exception) -> str:
+    return str(error) or "the server closed the connection"

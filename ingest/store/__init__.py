@@ -1,0 +1,21 @@
+"""Readings in and out of the database, in bulk, as polars frames.
+
+A frame's `time` is UTC with no zone attached. Arguments may carry a zone.
+"""
+
+from ingest.store.reading import read_frame, read_hour
+from ingest.store.revisions import changing, revise
+from ingest.store.sites import read_sites
+from ingest.store.writing import Written, delete_before, replace_steps, write_frame
+
+__all__ = [
+    "Written",
+    "changing",
+    "delete_before",
+    "read_frame",
+    "read_hour",
+    "read_sites",
+    "replace_steps",
+    "revise",
+    "write_frame",
+]

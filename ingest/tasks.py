@@ -1,0 +1,24 @@
+"""What beat runs."""
+
+from typing import Any
+
+from celery import shared_task
+from celery.signals import beat_init
+from django.db import connection
+
+from ingest.demo.upkeep import keep_demo
+from ingest.polling import make_due, poll_if_due
+
+
+@shared_task(queue="ingest", every=5)
+def poll() -> None:
+    keep_demo()
+    if poll_if_due():
+        keep_demo()
+
+
+@beat_init.connect
+def _poll_at_start(**_: Any) -> None:
+    """A restart may follow a change of source, so it does not wait out the last one's pause."""
+    make_due()
+    connection.close()
