@@ -1,0 +1,1 @@
+"""From estimates to exposure: days, each place's figures, totals, tracks and cohorts."""

@@ -1,0 +1,185 @@
+"""Shape functions: barycentric weights in the Delaunay triangle or tetrahedron."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from interpolation.arrays import Floats, Indices
+from interpolation.distance import embed
+from interpolation.errors import InterpolationError
+from interpolation.extension import default_time_scale
+from interpolation.idw import IDW
+from interpolation.kdtree import KDTree
+from interpolation.method import Method
+from interpolation.reach import Reach
+from interpolation.reduction import lag_ticks, site_values
+from interpolation.samples import Samples
+from interpolation.shape_functions.mesh import Mesh
+from interpolation.shape_functions.plane import to_plane
+from interpolation.shape_functions.sheets import Sheets
+from interpolation.shape_functions.surface import PACK, MeshSurface
+from interpolation.shape_functions.volume import Volume
+from interpolation.surface import Surface
+from interpolation.threads import spread
+
+_NO_TRIANGLES = np.empty((0, 3, 3))
+
+
+@dataclass(kw_only=True, eq=False)
+class ShapeFunctions(Method):
+    """Linear within each triangle of sites or, by extension, each tetrahedron of samples.
+
+    >>> samples = Samples([0, 1, 0], [0, 0, 1], None, [10, 20, 30])
+    >>> ShapeFunctions(distance="planar").fit(samples).predict([0.25, 1], [0.25, 1])
+    array([17.5,  nan])
+    """
+
+    name = "sf"
+    title = "Shape functions"
+
+    max_edge: float | None = None
+    outside: str = "none"
+
+    def meshes(self, times: Any = None) -> list[Mesh]:
+        """By reduction, the mesh at each time: that of the sites that then have a value."""
+        present = ~np.isnan(self._site_values(self._ticks(times)))
+        return [self._fitted.mesh(row.tobytes()) for row in present]
+
+    def surface(self, times: Any = None, meshes: Sequence[Mesh] | None = None) -> MeshSurface:
+        """The estimates at `times`. By reduction, `meshes` may give each time's mesh ready made."""
+        ticks = self._ticks(times)
+        if meshes is None:
+            return self._surface(ticks)
+        if self.approach != "reduction" or len(meshes) != len(ticks):
+            raise InterpolationError("Ready meshes are for reduction, one for each time", "meshes")
+        values = self._site_values(ticks)
+        return self._assemble(ticks, lambda time: self._stored_sheet(meshes[time], values[time]))
+
+    def _fit(self) -> None:
+        self._fitted = _Fitted(self.samples, self.describe(), self.lag)
+        if self.approach == "extension" and self.lag is None and len(self.samples.steps) > 1:
+            self._fitted.window(0, len(self.samples.steps))
+
+    def _surface(self, ticks: Indices) -> MeshSurface:
+        if self.approach == "extension":
+            return self._assemble(ticks, lambda time: self._fitted.cut(int(ticks[time])))
+        values = self._site_values(ticks)
+
+        def sheet(time: int) -> Floats:
+            present = ~np.isnan(values[time])
+            return self._fitted.mesh(present.tobytes()).sheet(values[time, present])
+
+        return self._assemble(ticks, sheet)
+
+    def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
+        """Times go to different threads, and by extension each is cut only around its places."""
+        order = np.argsort(ticks, kind="stable")
+        steps, starts = np.unique(ticks[order], return_index=True)
+        groups, values = np.split(order, starts[1:]), np.empty(len(lon))
+
+        def some(first: int, last: int) -> None:
+            for time in range(first, last):
+                rows = groups[time]
+                surface = self._around(lon[rows], lat[rows], steps[time : time + 1])
+                values[rows] = surface.at(lon[rows], lat[rows])[0]
+
+        spread(some, len(steps), 16)
+        return values
+
+    def _around(self, lon: Floats, lat: Floats, ticks: Indices) -> MeshSurface:
+        if self.approach == "reduction":
+            return self._surface(ticks)
+        x, y = to_plane(lon, lat, self.distance)
+        margin = 1e-6 * self._fitted.extent
+        box = np.array([x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin])
+        return self._assemble(ticks, lambda _: self._fitted.cut(int(ticks[0]), box))
+
+    def _site_values(self, ticks: Indices) -> Floats:
+        return site_values(self.samples, ticks, self.lag, self.extrapolate).T
+
+    def _assemble(self, ticks: Indices, sheet: Callable[[int], Floats]) -> MeshSurface:
+        def pack(first: int, last: int) -> Sheets:
+            return Sheets([sheet(time) for time in range(first, last)])
+
+        fitted = self._fitted
+        return MeshSurface(
+            spread(pack, len(ticks), PACK) if len(ticks) else [],
+            self.distance,
+            Reach.of(self, fitted.tree, ticks) if self.reach else None,
+            partial(fitted.fallback, ticks) if self.outside == "idw" else None,
+        )
+
+    def _stored_sheet(self, mesh: Mesh, values: Floats) -> Floats:
+        sites = self.samples.sites
+        # Complex numbers sort as sites do: by their first part and then their second.
+        known, wanted = sites.lon + 1j * sites.lat, mesh.lon + 1j * mesh.lat
+        rows = np.searchsorted(known, wanted).clip(max=len(known) - 1)
+        sheet = mesh.sheet(np.where(known[rows] == wanted, values[rows], np.nan))
+        if mesh.distance != self.distance or np.isnan(sheet).any():
+            raise InterpolationError("A mesh does not fit the sites that have a value", "meshes")
+        return sheet
+
+
+class _Fitted:
+    """What one fit builds on demand and keeps. Surfaces hold it, so a later fit spares them."""
+
+    def __init__(
+        self, samples: Samples, settings: dict[str, Any], lag: np.timedelta64 | None
+    ) -> None:
+        self.samples, self.lag, self.settings = samples, lag, settings
+        self.distance, self.max_edge = settings["distance"], settings["max_edge"]
+        self.mesh = lru_cache(8)(partial(_mesh_of, samples, self.distance, self.max_edge))
+        self._windows: dict[tuple[int, int], Volume] = {}
+
+    @cached_property
+    def time_scale(self) -> float:
+        return self.settings["time_scale"] or default_time_scale(self.samples, self.distance)
+
+    @cached_property
+    def tree(self) -> KDTree:
+        sites = self.samples.sites
+        return KDTree.build(embed(sites.lon, sites.lat, self.distance))
+
+    @cached_property
+    def extent(self) -> float:
+        sites = self.samples.sites
+        return float(np.ptp(to_plane(sites.lon, sites.lat, self.distance), axis=1).max())
+
+    @cached_property
+    def idw(self) -> IDW:
+        shared = {name: self.settings[name] for name in Method.parameter_names()}
+        return IDW(**shared).fit(self.samples)
+
+    def fallback(self, ticks: Indices) -> Surface:
+        return self.idw.surface(ticks.view("datetime64[us]"))
+
+    def cut(self, tick: int, *box: Floats) -> Floats:
+        """The sheet at one time, from the samples within the lag of it."""
+        steps, lag = self.samples.steps.view(np.int64), lag_ticks(self.lag)
+        first, last = np.searchsorted(steps, [tick - lag, tick + lag + 1]).tolist()
+        if first == last or not steps[first] <= tick <= steps[last - 1]:
+            return _NO_TRIANGLES
+        if last - first > 1:
+            return self.window(first, last).sheet(tick, *box)
+        rows = self.samples.ticks == tick
+        present = np.zeros(len(self.samples.sites), bool)
+        present[self.samples.site[rows]] = True
+        return self.mesh(present.tobytes()).sheet(self.samples.value[rows])
+
+    def window(self, first: int, last: int) -> Volume:
+        """The tetrahedra of steps `first:last`. The latest few are kept."""
+        volume = self._windows.get((first, last))
+        if volume is None:
+            steps, ticks = self.samples.steps.view(np.int64), self.samples.ticks
+            samples = self.samples.subset((steps[first] <= ticks) & (ticks <= steps[last - 1]))
+            volume = Volume(samples, self.distance, self.time_scale, self.max_edge)
+            self._windows = dict([*list(self._windows.items())[-2:], ((first, last), volume)])
+        return volume
+
+
+def _mesh_of(samples: Samples, distance: str, max_edge: float | None, present: bytes) -> Mesh:
+    sites, used = samples.sites, np.frombuffer(present, bool)
+    return Mesh.build(sites.lon[used], sites.lat[used], distance, max_edge)
