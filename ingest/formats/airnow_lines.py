@@ -100,7 +100,8 @@ def decode(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         # CP437 has its accented letters at 80-A5, where Latin-1 has none; Latin-1's start at C0.
-        dos, latin = (len(re.findall(span, data)) for span in (rb"[\x80-\xa5]", rb"[\xc0-\xff]"))
+        rare = data.translate(None, bytes(range(128)))
+        dos, latin = (len(re.findall(span, rare)) for span in (rb"[\x80-\xa5]", rb"[\xc0-\xff]"))
         return data.decode("cp437" if dos > latin else "cp1252", "replace")
 
 

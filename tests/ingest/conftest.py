@@ -1,0 +1,43 @@
+import pytest
+
+from ingest.datasets import airnow_dataset
+from tests.support.airnow import FtpServer, Mirror, WebServer
+
+
+@pytest.fixture
+def airnow(db):
+    return airnow_dataset()
+
+
+@pytest.fixture
+def mirror(tmp_path):
+    return Mirror(tmp_path / "mirror")
+
+
+@pytest.fixture
+def web(mirror, monkeypatch):
+    monkeypatch.setattr("ingest.sources.http.PAUSES", (0, 0))
+    server = WebServer(mirror.folder)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def ftp(mirror):
+    server = FtpServer(mirror.folder)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def announced(monkeypatch):
+    """How many steps there were each time that `steps_changed` was sent. Nothing is built."""
+    from ingest.signals import steps_changed
+
+    def note(dataset, **_):
+        counts.append(dataset.steps.count())
+
+    counts = []
+    monkeypatch.setattr(steps_changed, "receivers", [])
+    steps_changed.connect(note, weak=False)
+    return counts
