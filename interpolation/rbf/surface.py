@@ -1,0 +1,152 @@
+"""Radial basis functions at fixed times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.compiling import kernel, step
+from interpolation.distance import embed
+from interpolation.errors import InterpolationError
+from interpolation.kdtree import KDTree, search
+from interpolation.rbf.system import prepare, read, room_for, solve
+from interpolation.reach import Reach
+from interpolation.surface import Surface
+from interpolation.threads import spread
+
+MOST_NEIGHBORS = 3000
+
+# A neighbourhood that does not determine the polynomial is doubled, up to this many samples.
+_WIDEST = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What a fit fixes. `points` are sites or samples: `embed`'s coordinates and scaled time."""
+
+    points: Floats
+    tree: KDTree
+    distance: str
+    neighbors: int
+    terms: Indices
+    kind: int
+    radius: float  # 0 to take it from each neighbourhood
+
+
+@dataclass(frozen=True, eq=False)
+class RadialSurface(Surface):
+    """`values` and `usable` have a column per point, and a row per time or one row for all."""
+
+    basis: Basis
+    heights: Floats  # each time, scaled
+    values: Floats
+    usable: Mask
+    reach: Reach | None
+
+    def at(self, lon: Floats, lat: Floats) -> Floats:
+        targets = np.zeros((len(lon), 4))
+        targets[:, :3] = embed(lon, lat, self.basis.distance)
+        out = np.zeros((len(self.heights), len(lon)))
+        if self.reach:
+            self.reach.blank(lon, lat, out)
+        # With all points in one system, every chunk would solve it anew.
+        whole = self.basis.neighbors >= len(self.basis.points)
+        chunk = 2**14 if whole else max(32, 4096 // max(1, len(out)))
+        spread(lambda a, b: self._fill(targets[a:b], a, out), len(lon), chunk)
+        return out
+
+    def _fill(self, targets: Floats, first: int, out: Floats) -> None:
+        basis = self.basis
+        settings = basis.neighbors, basis.kind, basis.radius, basis.distance == "sphere"
+        times = self.heights, self.values, self.usable
+        if not _estimate(
+            *basis.tree, basis.points, basis.terms, settings, *times, targets, first, out
+        ):
+            raise InterpolationError(
+                f"rbf solves for at most {MOST_NEIGHBORS:,} samples at once. Set neighbors lower.",
+                "neighbors",
+            )
+
+
+@kernel
+def _estimate(
+    tree_points: Floats,
+    tree_order: Indices,
+    tree_boxes: Floats,
+    points: Floats,
+    terms: Indices,
+    settings: tuple[int, int, float, bool],
+    heights: Floats,
+    values: Floats,
+    usable: Mask,
+    targets: Floats,
+    first: int,
+    out: Floats,
+) -> bool:
+    """Fills the entries of `out` that are not NaN. False if a neighbourhood is too large.
+
+    A system depends on its samples and not on the target, so while they stay the same its
+    factors serve the next time, and its solution the next place.
+    """
+    tree = KDTree(tree_points, tree_order, tree_boxes)
+    neighbors, kind, radius, sphere = settings
+    found, squares = np.empty(len(points), np.int64), np.empty(len(points))
+    system = room_for(np.int64(1), len(terms))
+    held, frame, stretch, base = 0, (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
+    for time in range(len(heights)):
+        present, solved = usable[time % len(usable)], False
+        for place in range(len(targets)):
+            if np.isnan(out[time, first + place]):
+                continue
+            target, wanted, estimate = targets[place], neighbors, np.nan
+            target[3] = heights[time]
+            while np.isnan(estimate) and wanted <= max(neighbors, _WIDEST):
+                count = _neighbourhood(tree, target, wanted, present, found, squares)
+                if count > MOST_NEIGHBORS:
+                    return False
+                if count == 0:
+                    break
+                if count > len(system.rows):
+                    system = room_for(count, len(terms))
+                if _replace(system.rows, held, found[:count]):
+                    frame, stretch = prepare(system, count, points, terms, kind, radius, sphere)
+                    held, solved = count, False
+                if not solved:
+                    base, solved = solve(system, count, values[time % len(values)]), True
+                if np.isnan(base):
+                    break
+                estimate = base + read(system, count, terms, kind, frame, stretch, target, sphere)
+                wanted *= 2
+            out[time, first + place] = estimate
+    return True
+
+
+@step
+def _neighbourhood(
+    tree: KDTree, target: Floats, wanted: int, present: Mask, found: Indices, squares: Floats
+) -> int:
+    """The nearest points, in the order of their rows."""
+    if wanted >= len(found):
+        count = 0
+        for row in range(len(found)):
+            found[count] = row
+            count += len(present) == 0 or present[row]
+        return count
+    count = search(tree, target, wanted, np.inf, present, found, squares)
+    for index in range(1, count):
+        row, slot = found[index], index
+        while slot and found[slot - 1] > row:
+            found[slot] = found[slot - 1]
+            slot -= 1
+        found[slot] = row
+    return count
+
+
+@step
+def _replace(rows: Indices, held: int, found: Indices) -> bool:
+    """Copies `found` over the `held` rows, and says whether that changed them."""
+    changed = held != len(found)
+    for index in range(len(found)):
+        changed |= rows[index] != found[index]
+        rows[index] = found[index]
+    return changed
