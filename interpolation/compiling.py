@@ -1,10 +1,21 @@
-"""The two ways that the search and weighting kernels are compiled."""
+"""The ways that the search and weighting kernels are compiled."""
+
+from typing import Any
 
 from numba import njit
 
-# Called from Python. Division follows NumPy, since a check for zero stops loops vectorising.
-kernel = njit(nogil=True, cache=True, error_model="numpy")
+# Division follows NumPy, since a check for zero stops loops vectorising.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-# Called from kernels, and allocates nothing. That lets it skip the atomic reference count on
-# every array that it is passed, which would cost more than its own work.
-step = njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
+kernel = njit(cache=True, **_OPTIONS)
+
+# Allocates nothing. That lets it skip the atomic reference count on every array that it is
+# passed, which would cost more than its own work.
+step = njit(cache=True, _nrt=False, **_OPTIONS)
+
+# A step that only kernels may call, and that becomes part of them. With no entry from Python it
+# compiles in half the time.
+inner = njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+
+# The same, but too large to copy into each caller.
+routine = njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)

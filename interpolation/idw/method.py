@@ -1,21 +1,46 @@
-"""Inverse distance weighting by reduction."""
+"""The IDW method, and how its work is cut up for the kernels."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.distance import EARTH_RADIUS_KM, embed
-from interpolation.errors import InterpolationError
+from interpolation.extension import TICKS_PER_DAY, default_time_scale
+from interpolation.grid import Grid
+from interpolation.idw.blocks import Block, estimate_blocks
+from interpolation.idw.candidates import Finder
+from interpolation.idw.network import ALL, Network, Rules
+from interpolation.idw.rows import Weigher, estimate_rows
+from interpolation.idw.targets import BAND, embedded, in_bands
 from interpolation.kdtree import KDTree
 from interpolation.method import Method
-from interpolation.reduction import site_values
+from interpolation.reduction import lag_ticks
+from interpolation.samples import Samples
 from interpolation.surface import Surface
+from interpolation.threads import spread
+
+_NO_SKIPS = np.empty(0, np.int64)
+
+# Paired rows are worth sorting into blocks when a time has this many.
+_ROWS_FOR_BLOCKS = 2000
+
+# Shared estimates are handed over after about this many weights, so that progress shows.
+_WEIGHTS_PER_PART = 2**25
 
 
 @dataclass(kw_only=True, eq=False)
 class IDW(Method):
-    """The mean of the nearest samples, weighted by distance to minus `power`."""
+    """The mean of the `neighbors` nearest samples, weighted by distance to minus `power`.
+
+    Samples tied with the last neighbour count too, and a sample at distance 0 is the estimate.
+    Neighbours are chosen among the samples within `max_distance` and `max_lag`.
+
+    >>> samples = Samples([0, 3], [0, 0], None, [10, 40])
+    >>> IDW(power=2, distance="planar").fit(samples).predict([0, 1], [0, 0])
+    array([10., 16.])
+    """
 
     name = "idw"
     title = "Inverse distance weighting"
@@ -24,39 +49,157 @@ class IDW(Method):
     power: float = 5
     max_distance: float | None = None
 
+    @classmethod
+    def predict_together(
+        cls, methods: Sequence["IDW"], samples: Samples, lon: Floats, lat: Floats, ticks: Indices
+    ) -> Iterator[tuple[list[int], slice, Floats]]:
+        """For validation: settings that differ only in `neighbors` and `power` share a search."""
+        return _together(methods, samples, lon, lat, ticks, _NO_SKIPS)
+
+    @classmethod
+    def leave_one_out(
+        cls, methods: Sequence["IDW"], samples: Samples
+    ) -> Iterator[tuple[list[int], slice, Floats]]:
+        """For validation: each sample from all the others, with one fit."""
+        skips = np.arange(len(samples))
+        return _together(methods, samples, samples.lon, samples.lat, samples.ticks, skips)
+
     def _fit(self) -> None:
-        if self.approach != "reduction":
-            raise InterpolationError("idw works by reduction", "approach")
-        sites = self.samples.sites
-        self._tree = KDTree.build(embed(sites.lon, sites.lat, self.distance))
+        samples, sphere = self.samples, self.distance == "sphere"
+        extension = self.approach == "extension"
+        per_day = self.time_scale if extension else None
+        scale = (per_day or default_time_scale(samples, self.distance)) / TICKS_PER_DAY
+        # A site with one reading has no gap to fill, and knowing it narrows the search.
+        gapless = not (extension or self.extrapolate) and len(samples) == len(samples.sites)
+        self._network = Network.build(samples, sphere, scale)
+        self._rules = Rules(
+            neighbors=self._count(samples),
+            sphere=sphere,
+            extension=extension,
+            scale=scale if extension else 0.0,
+            max_distance=self.max_distance or math.inf,
+            lag=0 if gapless else lag_ticks(self.lag),
+            extrapolate=self.extrapolate,
+            reach=self.reach or math.inf,
+        )
+        self._settings = np.array([self._rules.neighbors]), np.array([self.power])
+
+    def _count(self, samples: Samples) -> int:
+        available = len(samples if self.approach == "extension" else samples.sites)
+        return (
+            ALL
+            if self.neighbors == "all" or int(self.neighbors) >= available
+            else int(self.neighbors)
+        )
 
     def _surface(self, ticks: Indices) -> Surface:
-        values = site_values(self.samples, ticks, self.lag, self.extrapolate)
-        return _Surface(self, self._tree, values)
+        return _Surface(self._network, self._rules, self._settings, np.array(ticks))
+
+    def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
+        if len(lon) >= _ROWS_FOR_BLOCKS * max(1, len(np.unique(ticks))):
+            return super()._paired(lon, lat, ticks)
+        return _rows(self._network, self._rules, self._settings, lon, lat, ticks, _NO_SKIPS)[
+            :, 0, 0
+        ]
 
 
 @dataclass(frozen=True, eq=False)
 class _Surface(Surface):
-    method: IDW
-    tree: KDTree
-    values: Floats
+    network: Network
+    rules: Rules
+    settings: tuple[Indices, Floats]
+    ticks: Indices
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
-        targets = embed(lon, lat, self.method.distance)
-        rows = [self._one_time(targets, values) for values in self.values.T]
-        return np.reshape(rows, (len(rows), len(lon)))
+        out = np.empty((len(self.ticks), len(lon)))
+        if len(lon) == 1:
+            point, values = embedded(lon, lat, self.rules.sphere), out.reshape(-1, 1, 1)
+            estimate_rows(*self._tools(), point, self.ticks, _NO_SKIPS, values)
+            return out
 
-    def _one_time(self, targets: Floats, values: Floats) -> Floats:
-        idw = self.method
-        count = len(values) if idw.neighbors == "all" else int(idw.neighbors)
-        near = self.tree.nearest(targets, count, usable=~np.isnan(values))
-        owner = np.repeat(np.arange(len(targets)), np.diff(near.start))
-        distance = near.distance
-        if idw.distance == "sphere":
-            distance = 2 * EARTH_RADIUS_KM * np.arcsin((distance / 2 / EARTH_RADIUS_KM).clip(0, 1))
-        least = distance[near.start[owner]]
-        with np.errstate(invalid="ignore"):
-            weight = np.where(distance == least, 1, least / distance) ** idw.power
-            weight *= (distance <= (idw.max_distance or np.inf)) & (least <= (idw.reach or np.inf))
-            total = np.bincount(owner, weight * values[near.index], len(targets))
-            return total / np.bincount(owner, weight, len(targets))
+        def fill(start: int, stop: int) -> None:
+            targets = KDTree.build(embedded(lon[start:stop], lat[start:stop], self.rules.sphere))
+            self._fill(targets.points, targets.order, out, start)
+
+        spread(fill, len(lon), self._chunk(len(lon)))
+        return out
+
+    def on(self, grid: Grid) -> Floats:
+        lons, lats = grid.lons, grid.lats
+        out = np.empty((len(self.ticks), len(lons) * len(lats)))
+
+        def fill(top: int, bottom: int) -> None:
+            self._fill(*in_bands(lons, lats[top:bottom], self.rules.sphere), out, top * len(lons))
+
+        spread(fill, len(lats), BAND * max(1, self._chunk(out.shape[1]) // (BAND * len(lons))))
+        return out.reshape(len(out), *grid.shape)
+
+    def _chunk(self, targets: int) -> int:
+        """Enough targets to find close company among them, and enough chunks to share out."""
+        worth_a_thread = 2**14 // max(1, len(self.ticks))
+        return min(2**14, max(targets // 8, worth_a_thread, 256))
+
+    def _tools(self) -> tuple[Network, Rules, Finder, Weigher]:
+        finder = Finder.create(self.network, self.rules)
+        return self.network, self.rules, finder, Weigher.create(finder, *self.settings)
+
+    def _fill(self, points: Floats, places: Indices, out: Floats, offset: int) -> None:
+        network, rules, finder, weigher = self._tools()
+        block = Block.create(finder, rules)
+        estimate_blocks(
+            network, rules, finder, weigher, block, points, places, self.ticks, out, offset
+        )
+
+
+def _rows(
+    network: Network,
+    rules: Rules,
+    settings: tuple[Indices, Floats],
+    lon: Floats,
+    lat: Floats,
+    ticks: Indices,
+    skips: Indices,
+) -> Floats:
+    """Shape (rows, counts, powers)."""
+    out = np.empty((len(lon), *map(len, settings)))
+
+    def fill(a: int, b: int) -> None:
+        finder = Finder.create(network, rules)
+        weigher = Weigher.create(finder, *settings)
+        points = embedded(lon[a:b], lat[a:b], rules.sphere)
+        estimate_rows(network, rules, finder, weigher, points, ticks[a:b], skips[a:b], out[a:b])
+
+    spread(fill, len(lon), 2048)
+    return out
+
+
+def _together(
+    methods: Sequence[IDW],
+    samples: Samples,
+    lon: Floats,
+    lat: Floats,
+    ticks: Indices,
+    skips: Indices,
+) -> Iterator[tuple[list[int], slice, Floats]]:
+    for members in _families(methods):
+        counts, count_of = np.unique(
+            [methods[i]._count(samples) for i in members], return_inverse=True
+        )
+        powers, power_of = np.unique([methods[i].power for i in members], return_inverse=True)
+        widest = replace(methods[members[int(count_of.argmax())]]).fit(samples)
+        weights = min(counts[-1], len(widest._network.values)) * len(counts) * len(powers)
+        size = max(16, _WEIGHTS_PER_PART // int(weights))
+        for start in range(0, len(lon), size):
+            rows = slice(start, start + size)
+            part = lon[rows], lat[rows], ticks[rows], skips[rows]
+            values = _rows(widest._network, widest._rules, (counts, powers), *part)
+            yield members, rows, values[:, count_of, power_of].T
+
+
+def _families(methods: Sequence[IDW]) -> list[list[int]]:
+    """The indices of the methods that can share a search."""
+    families: dict[str, list[int]] = {}
+    for index, method in enumerate(methods):
+        key = repr(method.describe() | {"neighbors": None, "power": None})
+        families.setdefault(key, []).append(index)
+    return list(families.values())
