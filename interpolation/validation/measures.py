@@ -1,0 +1,123 @@
+"""How far estimates are from what was observed."""
+
+import math
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from interpolation.arrays import Floats, Indices, Mask, as_floats, same_length
+from interpolation.compiling import step
+
+MEASURES = {
+    "mae": "MAE",
+    "mse": "MSE",
+    "rmse": "RMSE",
+    "mare": "MARE",
+    "rmspe": "RMSPE",
+    "msre": "MSRE",
+    "rmsre": "RMSRE",
+    "r2": "R²",
+    "bias": "Bias",
+}
+
+
+@dataclass(frozen=True)
+class Scores:
+    """With e = estimate - observed and o = observed. A measure that is undefined is NaN."""
+
+    n: int
+    skipped: int  # readings at or below 0, which the four relative measures leave out
+    mae: float
+    mse: float
+    rmse: float
+    mare: float  # mean |e| / o
+    rmspe: float  # 100 sqrt(mean (e / o)^2)
+    msre: float  # mean e^2 / o
+    rmsre: float
+    r2: float  # max(0, 1 - MSE / variance of o)
+    bias: float
+
+    def loss(self, measure: str) -> float:
+        """A measure turned so that less is better."""
+        value = getattr(self, measure)
+        return math.inf if math.isnan(value) else -value if measure == "r2" else abs(value)
+
+    def to_json(self) -> dict[str, float | None]:
+        return {name: json_number(value) for name, value in asdict(self).items()}
+
+
+def json_number(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def score(estimates: ArrayLike, observed: ArrayLike) -> Scores:
+    """Every measure, over the rows where neither is NaN.
+
+    >>> score([12, 17, float("nan")], [10, 20, 30]).mae
+    2.5
+    """
+    ours, truth = as_floats(estimates, "estimates"), as_floats(observed, "observed")
+    same_length(estimates=ours, observed=truth)
+    return score_folds(ours, truth, np.zeros(len(ours), np.int64), ~np.isnan(ours + truth))[0]
+
+
+def score_folds(
+    estimates: Floats, observed: Floats, fold: Indices, scored: Mask
+) -> tuple[Scores, Scores]:
+    """The measures over all `scored` rows, and the means of each fold's own."""
+    sums = np.zeros((fold.max(initial=0) + 1, 10))
+    _add_up(estimates, observed, fold, scored, sums)
+    n, positive = int(sums[:, 0].sum()), int(sums[:, 1].sum())
+    pooled = {name: float(value) for name, value in _measures(sums.sum(axis=0)).items()}
+    means = {name: _mean_defined(values) for name, values in _measures(sums.T).items()}
+    return Scores(n, n - positive, **pooled), Scores(n, n - positive, **means)
+
+
+def _mean_defined(values: Floats) -> float:
+    defined = values[~np.isnan(values)]
+    return float(defined.mean()) if len(defined) else math.nan
+
+
+def _measures(sums: Floats) -> dict[str, Floats]:
+    n, positive, error, absolute, squared, level, level_squared, *relative = sums
+    with np.errstate(all="ignore"):
+        mse, variance = squared / n, level_squared / n - (level / n) ** 2
+        varies = variance > 1e-12 * level_squared / n
+        mare, squared_share, msre = (total / positive for total in relative)
+        return {
+            "mae": absolute / n,
+            "mse": mse,
+            "rmse": np.sqrt(mse),
+            "mare": mare,
+            "rmspe": 100 * np.sqrt(squared_share),
+            "msre": msre,
+            "rmsre": np.sqrt(msre),
+            "r2": np.where(varies, np.maximum(0, 1 - mse / variance), np.nan),
+            "bias": error / n,
+        }
+
+
+@step
+def _add_up(estimates: Floats, observed: Floats, fold: Indices, scored: Mask, sums: Floats) -> None:
+    """One pass, since a sweep would otherwise spend longer on scoring than on estimating."""
+    origin = np.nan
+    for row in range(len(observed)):
+        if not scored[row]:
+            continue
+        truth, own = observed[row], sums[fold[row]]
+        # The variance of large values loses less to rounding when measured from one of them.
+        origin = truth if math.isnan(origin) else origin
+        error, level = estimates[row] - truth, truth - origin
+        own[0] += 1
+        own[2] += error
+        own[3] += abs(error)
+        own[4] += error * error
+        own[5] += level
+        own[6] += level * level
+        if truth > 0:
+            share = error / truth
+            own[1] += 1
+            own[7] += abs(share)
+            own[8] += share * share
+            own[9] += share * error

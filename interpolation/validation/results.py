@@ -1,0 +1,81 @@
+"""What a validation found."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.validation.measures import MEASURES, Scores, json_number
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One setting. Its arrays follow the rows of the samples, with NaN for no estimate."""
+
+    method: dict[str, Any]
+    swept: dict[str, Any]  # the parameters that tell it from other settings of its method
+    estimates: Floats
+    low: Floats | None
+    high: Floats | None
+    coverage: float
+    scores: Scores
+    fold_mean: Scores
+    interval_coverage: float | None
+    interval_width: float | None
+
+    @property
+    def label(self) -> str:
+        settings = (f"{name}={spell(value)}" for name, value in self.swept.items())
+        return " ".join([self.method["method"], *settings])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "label": self.label,
+            "coverage": self.coverage,
+            **self.scores.to_json(),
+            "fold_mean": {name: json_number(getattr(self.fold_mean, name)) for name in MEASURES},
+            "interval_coverage": json_number(self.interval_coverage),
+            "interval_width": json_number(self.interval_width),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """All settings, scored on the same rows: those in `scored`."""
+
+    scheme: str
+    seed: int
+    level: float
+    rank_by: str
+    observed: Floats
+    fold: Indices
+    scored: Mask
+    results: list[Result]
+    notes: list[str]
+
+    @property
+    def folds(self) -> int:
+        return int(self.fold.max()) + 1
+
+    @property
+    def best(self) -> Result:
+        """By `rank_by`; the first of equals, and one with estimates if any has them."""
+        return min(self.results, key=lambda r: (r.scores.loss(self.rank_by), r.coverage == 0))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "scheme": self.scheme,
+            "folds": self.folds,
+            "seed": self.seed,
+            "readings": len(self.observed),
+            "level": self.level,
+            "rank_by": self.rank_by,
+            "best": self.results.index(self.best),
+            "results": [result.to_json() for result in self.results],
+            "notes": self.notes,
+        }
+
+
+def spell(value: object) -> str:
+    """A parameter's value as one would type it."""
+    return f"{value:.10g}" if isinstance(value, float) else str(value).lower()

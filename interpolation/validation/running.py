@@ -1,0 +1,165 @@
+"""Runs a validation: checks it, holds readings out and scores the estimates."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from interpolation.arrays import Floats, Mask
+from interpolation.distance import require_degrees
+from interpolation.errors import InterpolationError
+from interpolation.method import Method
+from interpolation.samples import Samples
+from interpolation.threads import spread
+from interpolation.validation.folds import assign_folds
+from interpolation.validation.holdout import Holdout, Progress
+from interpolation.validation.measures import MEASURES, score_folds
+from interpolation.validation.results import Result, Validation
+from interpolation.validation.sharing import LeavesOneOut
+from interpolation.validation.sweeps import require_few, swept
+
+MOST_FITS = 500
+MOST_ESTIMATES = 250_000_000
+
+
+def validate(
+    samples: Samples,
+    methods: Method | Iterable[Method],
+    scheme: str = "sites",
+    folds: int = 10,
+    seed: int = 0,
+    *,
+    level: float = 0.9,
+    floor: float | None = None,
+    rank_by: str = "rmse",
+    separation: float | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Estimates every reading with each method, having held it out, and scores the estimates.
+
+    `level` is that of the intervals, and estimates below `floor` are raised to it. `separation`
+    is in km, unless the coordinates are not degrees. `progress` gets (done, total) in the calling
+    thread, and may raise to stop the work. The methods are left as they were.
+    """
+    listed = [methods] if isinstance(methods, Method) else list(methods)
+    _check(samples, listed, level, rank_by)
+    fold = assign_folds(samples, scheme, folds, seed, _ground(samples, listed), separation)
+    require_feasible(listed, scheme, int(fold.max()) + 1, len(samples))
+
+    held = Holdout(samples, listed, level, progress)
+    held.run(fold, scheme == "loo")
+    if floor is not None:
+        for array in (held.values, *held.bounds.values()):
+            np.maximum(array, floor, out=array)
+
+    covered = np.isfinite(held.values)
+    # A setting with no estimate at all must not take the others' readings away.
+    scored = covered[covered.any(axis=1)].all(axis=0) & covered.any()
+    scored_fold, told_apart = np.zeros_like(fold) if scheme == "loo" else fold, swept(listed)
+
+    def result(index: int, _: int) -> Result:
+        values, rows = held.values[index], scored & covered[index]
+        low, high = held.bounds.get(index, (None, None))
+        return Result(
+            listed[index].describe(),
+            told_apart[index],
+            values,
+            low,
+            high,
+            int(np.count_nonzero(covered[index])) / len(samples),
+            *score_folds(values, samples.value, scored_fold, rows),
+            *_interval_scores(low, high, samples.value, rows),
+        )
+
+    results, notes = spread(result, len(listed), 1), list[str]()
+    done = Validation(
+        scheme, int(seed), level, rank_by, samples.value, fold, scored, results, notes
+    )
+    notes.extend(_notes(done, folds, samples))
+    return done
+
+
+def require_feasible(methods: Sequence[Method], scheme: str, folds: int, readings: int) -> None:
+    """Refuses a validation that would take too long or too much memory, and names another."""
+    require_few(len(methods))
+    if len(methods) * readings > MOST_ESTIMATES:
+        raise InterpolationError(
+            f"{len(methods):,} settings on {readings:,} readings are more than "
+            f"{MOST_ESTIMATES:,} estimates. Sweep fewer values, or validate a shorter period."
+        )
+    if scheme != "loo" and min(folds, readings) > MOST_FITS:
+        raise InterpolationError(f"folds must be at most {MOST_FITS}, not {folds:,}", "folds")
+    costly = dict.fromkeys(each.name for each in methods if not isinstance(each, LeavesOneOut))
+    if scheme == "loo" and costly and readings > MOST_FITS:
+        raise InterpolationError(
+            f"Leave-one-out would fit {' and '.join(costly)} {readings:,} times, and the limit is "
+            f"{MOST_FITS}. The random scheme also holds out single readings, and fits once a fold.",
+            "scheme",
+        )
+
+
+def _check(samples: Samples, methods: list[Method], level: float, rank_by: str) -> None:
+    if not isinstance(samples, Samples):
+        raise InterpolationError("validate takes Samples(lon, lat, time, value)", "samples")
+    if not methods or not all(isinstance(method, Method) for method in methods):
+        raise InterpolationError("validate takes one or more methods, such as IDW()", "method")
+    if not 0 < level < 1:
+        raise InterpolationError(f"level must be between 0 and 1, not {level}", "level")
+    if rank_by not in MEASURES:
+        message = f"rank_by must be one of {', '.join(MEASURES)}, not {rank_by!r}"
+        raise InterpolationError(message, "rank_by")
+
+
+def _ground(samples: Samples, methods: list[Method]) -> str:
+    """Degrees are grouped in km even for planar methods, so that all get the same folds."""
+    try:
+        require_degrees(samples.sites.lon, samples.sites.lat)
+    except InterpolationError:
+        if any(method.distance == "sphere" for method in methods):
+            raise
+        return "planar"
+    return "sphere"
+
+
+def _interval_scores(
+    low: Floats | None, high: Floats | None, observed: Floats, rows: Mask
+) -> tuple[float | None, float | None]:
+    if low is None or high is None:
+        return None, None
+    if not rows.any():
+        return math.nan, math.nan
+    inside = (low <= observed) & (observed <= high)
+    return float(inside[rows].mean()), float((high - low)[rows].mean())
+
+
+def _notes(done: Validation, asked_folds: int, samples: Samples) -> Iterator[str]:
+    if done.scheme != "sites" and len(samples) > len(samples.sites):
+        yield (
+            "Holding out single readings flatters a map, since the same site's other readings "
+            "stay in. The sites scheme measures the error away from monitors."
+        )
+    elif done.scheme != "sites":
+        yield (
+            "Holding out single readings flatters a map where sites stand close together. "
+            "The sites scheme holds those out as one."
+        )
+    if done.scheme != "loo" and done.folds < asked_folds:
+        units = "groups of sites" if done.scheme == "sites" else "readings"
+        yield f"There are only {done.folds} {units}, so there are {done.folds} folds."
+    if empty := [result.label for result in done.results if result.coverage == 0]:
+        which = (
+            "No setting gave an estimate"
+            if len(empty) == len(done.results)
+            else f"No estimate came from {'; '.join(empty)}"
+        )
+        yield (
+            f"{which}. Check max_lag, max_distance and reach; "
+            "sensors that move between irregular times need the extension approach."
+        )
+    scores, total = done.best.scores, len(samples)
+    if scores.n < total and len(empty) < len(done.results):
+        got = "got an estimate" + (" from every setting" if len(done.results) > 1 else "")
+        yield f"The measures are over the {scores.n:,} of {total:,} readings that {got}."
+    if scores.skipped:
+        readings = "1 reading" if scores.skipped == 1 else f"{scores.skipped:,} readings"
+        yield f"MARE, RMSPE, MSRE and RMSRE skip {readings} at or below 0."

@@ -1,0 +1,80 @@
+"""Lists of settings, spelled out into methods."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from interpolation import registry
+from interpolation.errors import InterpolationError
+from interpolation.method import Method
+
+MOST_SETTINGS = 1000
+
+
+def sweep(lists: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> list[Method]:
+    """Every combination. A value is one setting, a list of them, or text with commas.
+
+    A parameter applies to the methods that take it, and is an error if none of them does.
+
+    >>> [method.power for method in sweep({"method": "idw", "power": "1,2"})]
+    [1.0, 2.0]
+    """
+    given = {name: _listed(name, values) for name, values in lists.items()}
+    names = given.pop("method", [registry.DEFAULT_METHOD])
+    taken = {name: registry.method_class(name).parameter_names() for name in names}
+    for parameter, values in given.items():
+        if not any(parameter in own for own in taken.values()):
+            registry.build({"method": names[0], parameter: values[0]})
+    grids = [
+        {"method": [name]} | {p: given[p] for p in given if p in taken[name]} for name in taken
+    ]
+    require_few(sum(math.prod(map(len, grid.values())) for grid in grids))
+    return distinct(
+        registry.build(dict(zip(grid, values, strict=True)), defaults)
+        for grid in grids
+        for values in product(*grid.values())
+    )
+
+
+def distinct(methods: Iterable[Method]) -> list[Method]:
+    """Without those that differ only in what their approach ignores."""
+    kept: dict[str, Method] = {}
+    for method in methods:
+        kept.setdefault(repr(_effective(method)), method)
+    return list(kept.values())
+
+
+def require_few(settings: int) -> None:
+    if settings > MOST_SETTINGS:
+        raise InterpolationError(
+            f"The sweep has {settings:,} settings, and the limit is {MOST_SETTINGS:,}. "
+            "Sweep fewer values, or one parameter at a time."
+        )
+
+
+def swept(methods: Sequence[Method]) -> list[dict[str, Any]]:
+    """For each method, the parameters that tell it from the others of its name."""
+    described = [_effective(method) for method in methods]
+    seen: dict[tuple[str, str], set[str]] = {}
+    for settings in described:
+        for name, value in settings.items():
+            seen.setdefault((settings["method"], name), set()).add(repr(value))
+    return [
+        {name: value for name, value in settings.items() if len(seen[settings["method"], name]) > 1}
+        for settings in described
+    ]
+
+
+def _effective(method: Method) -> dict[str, Any]:
+    ignored = "time_scale" if method.approach == "reduction" else "extrapolate"
+    return {name: value for name, value in method.describe().items() if name != ignored}
+
+
+def _listed(name: str, values: Any) -> list[Any]:
+    if isinstance(values, str):
+        return values.split(",")
+    listed = list(values) if isinstance(values, Iterable) else [values]
+    if not listed:
+        raise InterpolationError(f"{name} has no value to try", name)
+    return listed
