@@ -1,0 +1,1 @@
+"""Streams of readings from moving sensors, kept as a raster per window."""
