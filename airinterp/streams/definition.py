@@ -16,7 +16,7 @@ from interpolation.streaming.windows import Timing
 
 SECOND = 1_000_000
 # With no reading for this long, open windows are drawn as they stand.
-PAUSE_SECONDS = 0.4
+PAUSE = 400_000
 
 DURATIONS = {
     "window": "The length of a window, such as 1s, 500ms or 5m.",

@@ -1,0 +1,112 @@
+"""The production queue: a Redis stream for each dataset, read through a consumer group."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import redis
+from django.conf import settings
+
+from airinterp.streams.models import Stream
+from airinterp.streams.queues.base import BATCHES_PER_TURN, KEYS_KEPT, QueueFull, QueueUnavailable
+
+_PREFIX = "airinterp:streams"
+_BACKLOGS = f"{_PREFIX}:backlogs"
+_GROUP = "consumers"
+_FULL = -1
+
+# Scripts, so that no crash or rival request comes between the check and the writes.
+_PUSH = """
+local batches, backlogs, receipt = unpack(KEYS)
+local token, group, payload, weight, limit, answer, seconds = unpack(ARGV)
+local earlier = receipt and redis.call('GET', receipt)
+if earlier then return earlier end
+local backlog = tonumber(redis.call('HGET', backlogs, token) or 0)
+if backlog > 0 and backlog + weight > tonumber(limit) then return -1 end
+if redis.call('EXISTS', batches) == 0 then
+    redis.call('XGROUP', 'CREATE', batches, group, 0, 'MKSTREAM')
+end
+redis.call('XADD', batches, '*', 'weight', weight, 'payload', payload)
+redis.call('HINCRBY', backlogs, token, weight)
+if receipt then redis.call('SET', receipt, answer, 'EX', seconds) end
+return false
+"""
+_ACKNOWLEDGE = """
+local batches, backlogs = unpack(KEYS)
+local token, group = unpack(ARGV)
+for i = 3, #ARGV do
+    local entry = redis.call('XRANGE', batches, ARGV[i], ARGV[i])[1]
+    if entry then
+        redis.call('XACK', batches, group, ARGV[i])
+        redis.call('XDEL', batches, ARGV[i])
+        redis.call('HINCRBY', backlogs, token, '-' .. entry[2][2])
+    end
+end
+if redis.call('XLEN', batches) == 0 then redis.call('HDEL', backlogs, token) end
+"""
+
+
+class RedisQueue:
+    def __init__(self, url: str) -> None:
+        self._redis: Any = redis.Redis.from_url(
+            url, protocol=2, socket_connect_timeout=3, socket_timeout=30
+        )
+        self._push = self._redis.register_script(_PUSH)
+        self._acknowledge = self._redis.register_script(_ACKNOWLEDGE)
+
+    def push(
+        self, stream: Stream, payload: bytes, weight: int, key: str, answer: str
+    ) -> str | None:
+        token = str(stream.token)
+        keys = [_batches(token), _BACKLOGS, *([f"{_PREFIX}:{token}:key:{key}"] if key else [])]
+        limit, seconds = settings.STREAM_BACKLOG, int(KEYS_KEPT.total_seconds())
+        with _reporting_faults():
+            earlier = self._push(keys, [token, _GROUP, payload, weight, limit, answer, seconds])
+        if earlier == _FULL:
+            raise QueueFull
+        return earlier.decode() if earlier else None
+
+    def waiting(self) -> list[str]:
+        with _reporting_faults():
+            return [token.decode() for token in self._redis.hkeys(_BACKLOGS)]
+
+    def take(self, stream: Stream) -> dict[str, bytes]:
+        """The lock shows that no other consumer is at work, so what is pending is claimed at once."""
+        batches, me = _batches(stream.token), socket.gethostname()
+        with _reporting_faults():
+            if not self._redis.exists(batches):
+                return {}
+            entries = self._redis.xautoclaim(batches, _GROUP, me, 0, count=BATCHES_PER_TURN)[1]
+            if not entries:
+                new = self._redis.xreadgroup(_GROUP, me, {batches: ">"}, count=BATCHES_PER_TURN)
+                entries = new[0][1] if new else []
+        return {id.decode(): fields[b"payload"] for id, fields in entries}
+
+    def acknowledge(self, stream: Stream, ids: list[str]) -> None:
+        token = str(stream.token)
+        with _reporting_faults():
+            self._acknowledge([_batches(token), _BACKLOGS], [token, _GROUP, *ids])
+
+    def backlog(self, stream: Stream) -> int:
+        with _reporting_faults():
+            return int(self._redis.hget(_BACKLOGS, str(stream.token)) or 0)
+
+    def forget(self, token: str) -> None:
+        with _reporting_faults():
+            self._redis.pipeline().unlink(_batches(token)).hdel(_BACKLOGS, token).execute()
+
+    def tidy(self) -> None:
+        """Redis expires them itself."""
+
+
+def _batches(token: object) -> str:
+    return f"{_PREFIX}:{token}:batches"
+
+
+@contextmanager
+def _reporting_faults() -> Iterator[None]:
+    try:
+        yield
+    except redis.RedisError as error:
+        raise QueueUnavailable(str(error)) from error
