@@ -5,13 +5,13 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from airinterp.surfaces.freshness import freshness
+
 
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
     """200 while queries can be answered, even from old data; 503 without the database."""
-    from airinterp.surfaces.freshness import freshness
-
     try:
         return JsonResponse(freshness())
     except DatabaseError:

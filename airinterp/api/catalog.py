@@ -1,0 +1,124 @@
+"""`/api/catalog`: what this installation offers, for pages and programs to start from."""
+
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Q
+from django.urls import path
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api.grids import MAX_ANIMATION_VALUES, MAX_CSV_VALUES, MAX_GRID_VALUES
+from airinterp.api.interp import MAX_POINTS
+from airinterp.api.maps import MAX_TILES
+from airinterp.api.reading import MAX_STEPS, ReadingView, documented
+from airinterp.api.shapes import CatalogSerializer
+from airinterp.aqi.current import steps_needed
+from airinterp.surfaces.freshness import freshness
+from airinterp.surfaces.labels import notice
+from airinterp.surfaces.recipe import MAX_NEIGHBORS, Recipe
+from airinterp.surfaces.snapshot import Snapshot, current
+from ingest.datasets import AIRNOW, DEMO, HOUR
+from ingest.models import Dataset
+from ingest.pollutants import POLLUTANTS
+from interpolation.parameters import PARAMETERS
+from interpolation.registry import DEFAULT_METHOD, METHODS
+
+LIMITS = {
+    "points": MAX_POINTS,
+    "steps": MAX_STEPS,
+    "tiles": MAX_TILES,
+    "neighbors": MAX_NEIGHBORS,
+    "grid_values": MAX_GRID_VALUES,
+    "csv_values": MAX_CSV_VALUES,
+    "animation_values": MAX_ANIMATION_VALUES,
+}
+
+
+class Catalog(ReadingView):
+    @documented("The datasets that you can read, the methods and the limits", (), CatalogSerializer)
+    def get(self, request: Request) -> Response:
+        visible = Dataset.objects.filter(Q(owner=None) | Q(owner=request.user.pk)).order_by("pk")
+        snapshots = filter(None, map(current, visible.values_list("name", flat=True)))
+        datasets = {snapshot.dataset.name: _dataset(snapshot) for snapshot in snapshots}
+        return Response(
+            {
+                "default_dataset": _default(datasets),
+                "default_method": DEFAULT_METHOD,
+                "health": freshness(),
+                "datasets": list(datasets.values()),
+                "methods": _methods(),
+                "limits": LIMITS,
+            }
+        )
+
+
+def _default(datasets: dict[str, dict[str, Any]]) -> str:
+    """The one that the map opens on. The API's own default is always AirNow."""
+    order = [DEMO, AIRNOW] if settings.DEMO == "on" else [AIRNOW]
+    order += [name for name, dataset in datasets.items() if not dataset["simulated"]]
+    order += [DEMO] * (settings.DEMO != "off")
+    return next((n for n in order if n in datasets and datasets[n]["pollutants"]), AIRNOW)
+
+
+def _dataset(snapshot: Snapshot) -> dict[str, Any]:
+    dataset = snapshot.dataset
+    timelines = [snapshot.timeline(key) for key in snapshot.pollutants]
+    return {
+        "name": dataset.name,
+        "kind": dataset.kind,
+        "simulated": dataset.simulated,
+        "private": dataset.owner_id is not None,
+        "version": dataset.version,
+        "step_seconds": dataset.step.total_seconds(),
+        "bounds": snapshot.bounds,
+        "notice": notice(dataset),
+        "pollutants": [
+            {
+                "key": (key := timeline.pollutant),
+                "label": POLLUTANTS[key].label if key in POLLUTANTS else key,
+                "unit": dataset.unit_of(key),
+                "has_aqi": dataset.step >= HOUR
+                and dataset.kind != Dataset.Kind.STREAM
+                and steps_needed(key, timeline.daily) > 0,
+                "earliest": timeline.text(timeline.offered[0]),
+                "latest": timeline.text(timeline.offered[-1]),
+            }
+            for timeline in timelines
+            if timeline.offered
+        ],
+    }
+
+
+@cache
+def _methods() -> list[dict[str, Any]]:
+    """With the defaults that AirNow's data gets."""
+    airnow = Dataset(kind=Dataset.Kind.AIRNOW, step=HOUR)
+    methods = [Recipe.of(airnow, {"method": name}).template for name in METHODS]
+    return [
+        {
+            "name": method.name,
+            "title": method.title,
+            "has_intervals": method.has_intervals,
+            "parameters": [
+                _parameter(name, method.describe()[name]) for name in method.parameter_names()
+            ],
+        }
+        for method in methods
+    ]
+
+
+def _parameter(name: str, default: Any) -> dict[str, Any]:
+    parameter = PARAMETERS[name]
+    return {
+        "name": name,
+        "kind": parameter.kind,
+        "help": parameter.help,
+        "expected": parameter.expected,
+        "choices": parameter.choices,
+        "default": default,
+    }
+
+
+urlpatterns = [path("catalog", Catalog.as_view())]

@@ -1,0 +1,160 @@
+"""`/api/tiles`, `/api/frame.png` and `/api/scale`: the surface as pictures in Web Mercator."""
+
+import hashlib
+import io
+from typing import Any
+
+import numpy as np
+from django.http import HttpResponse
+from django.urls import path
+from django.utils.cache import get_conditional_response
+from drf_spectacular.types import OpenApiTypes
+from PIL import Image
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api.errors import ApiError
+from airinterp.api.query import TIME, choice, numbers, whole
+from airinterp.api.reading import ESTIMATES, SERIES, Question, ReadingView, documented
+from airinterp.api.shapes import ScaleSerializer
+from airinterp.aqi.categories import CATEGORIES
+from airinterp.surfaces.estimator import LAYERS
+from airinterp.surfaces.frames import block_codes
+from airinterp.surfaces.memory import Memory
+from airinterp.surfaces.palettes import PALETTES, palette
+from airinterp.surfaces.scale import Scale, index_scale, linear_scale, pollutant_scale
+from airinterp.surfaces.tiles import MAX_ZOOM, SIDE, Block
+from ingest.pollutants import POLLUTANTS
+
+MAX_TILES = 48
+
+LAYER = choice("layer", "The concentration, the AQI, or half the 90% interval's width.", LAYERS)
+RANGE = numbers("range", "For a quantity that is not a pollutant: the scale's ends.", "LOW,HIGH")
+COLOURS = choice("colours", "The AQI's own, its colour-vision set, or a smooth ramp.", PALETTES)
+BLOCK = (
+    whole("z", "The zoom.", 0, MAX_ZOOM, required=True),
+    whole("x", "The left tile. It wraps round the world.", -(2**22), 2**22, required=True),
+    whole("y", "The top tile.", 0, 2**MAX_ZOOM, required=True),
+    whole("columns", "Tiles across.", 1, MAX_TILES, default=1),
+    whole("rows", "Tiles down.", 1, MAX_TILES, default=1),
+)
+
+_PNG = {(200, "image/png"): OpenApiTypes.BINARY}
+_pictures: Memory[bytes] = Memory(64, lambda png: 300 + len(png))
+
+
+class Tiles(ReadingView):
+    fields = (TIME, LAYER, COLOURS, RANGE, *ESTIMATES)
+
+    @documented("An XYZ tile in colour, transparent where there is no estimate", fields, _PNG)
+    def get(self, request: Request, z: int, x: int, y: int) -> HttpResponse:
+        if z > MAX_ZOOM or x >= 2**z:
+            message = f"z can be at most {MAX_ZOOM}, and x must be below 2^z"
+            raise ApiError(400, "invalid_parameter", message, "z" if z > MAX_ZOOM else "x")
+        question = Question(request)
+        return _picture(request, question, Block(z, x, y), question[COLOURS])
+
+
+class Frames(ReadingView):
+    fields = (*BLOCK, TIME, LAYER, RANGE, *ESTIMATES)
+
+    @documented("A block of tiles as one grey picture of /api/scale's codes", fields, _PNG)
+    def get(self, request: Request) -> HttpResponse:
+        question = Question(request)
+        block = Block(*(question[field] for field in BLOCK))
+        if block.columns * block.rows > MAX_TILES:
+            message = f"columns times rows can be at most {MAX_TILES}"
+            raise ApiError(400, "invalid_parameter", message, "columns")
+        return _picture(request, question, block, None)
+
+
+class Scales(ReadingView):
+    fields = (LAYER, RANGE, *SERIES)
+
+    @documented(
+        "What a frame's codes mean: 0 is no estimate, and c is at least levels[c - 1]",
+        fields,
+        ScaleSerializer,
+    )
+    def get(self, request: Request) -> Response:
+        question = Question(request)
+        layer, scale = question[LAYER], _scale(question)
+        return Response(
+            {
+                "layer": layer,
+                "unit": "AQI" if layer == "aqi" else question.dataset.unit_of(question.pollutant),
+                "levels": scale.levels.tolist(),
+                "range": None if question.pollutant in POLLUTANTS else _range(question),
+                "categories": _categories(scale),
+            }
+        )
+
+
+def _picture(
+    request: Request, question: Question, block: Block, colours: str | None
+) -> HttpResponse:
+    """Browsers ask again each time, and are told 304 until the readings behind it change."""
+    if block.y + block.rows > 2**block.z:
+        raise ApiError(400, "invalid_parameter", "The tiles run past the map's southern edge", "y")
+    estimator, tick, layer = question.estimator, question.tick or 0, question[LAYER]
+    if layer == "aqi" and not estimator.aqi_steps:
+        raise ApiError(400, "invalid_parameter", "There is no AQI for this question", "layer")
+    if layer == "uncertainty" and not estimator.runs.has_intervals:
+        message = "Uncertainty needs a method with intervals: auto or kriging"
+        raise ApiError(400, "invalid_parameter", message, "layer")
+    scale = _scale(question)
+    inputs = f"{estimator.key(tick, layer)}{block}{colours}".encode() + scale.levels.tobytes()
+    etag = f'"{hashlib.blake2b(inputs, digest_size=16).hexdigest()}"'
+
+    def draw() -> bytes:
+        if estimator.timeline.covers(tick):
+            codes = block_codes(estimator, block, tick, layer, scale)
+        else:
+            codes = np.zeros((block.rows * SIDE, block.columns * SIDE), np.uint8)
+        image, buffer = Image.fromarray(codes), io.BytesIO()
+        if colours is not None:
+            image.putpalette(palette(scale, colours), "RGBA")
+        image.save(buffer, "PNG")
+        return buffer.getvalue()
+
+    response = get_conditional_response(request._request, etag=etag)
+    response = response or HttpResponse(_pictures.get(etag, draw), content_type="image/png")
+    response["ETag"], response["Cache-Control"] = etag, "private, no-cache"
+    return response
+
+
+def _scale(question: Question) -> Scale:
+    layer = question[LAYER]
+    if layer == "aqi":
+        return index_scale()
+    if question.pollutant in POLLUTANTS:
+        scale = pollutant_scale(question.pollutant)
+        return scale if layer == "value" else Scale(scale.levels)
+    low, high = _range(question)
+    return linear_scale(low, high) if layer == "value" else linear_scale(0, (high - low) / 2)
+
+
+def _range(question: Question) -> tuple[float, float]:
+    low, high = question[RANGE] or question.snapshot.value_range(question.pollutant)
+    if low >= high:
+        raise ApiError(400, "invalid_parameter", "range must run from low to high", "range")
+    return low, high
+
+
+def _categories(scale: Scale) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": category.name,
+            "from": edge,
+            "colour": category.colour,
+            "colour_vision": category.colour_vision,
+        }
+        for category, edge in zip(CATEGORIES, scale.edges, strict=False)
+    ]
+
+
+urlpatterns = [
+    path("frame.png", Frames.as_view()),
+    path("tiles/<int:z>/<int:x>/<int:y>.png", Tiles.as_view()),
+    path("scale", Scales.as_view()),
+]

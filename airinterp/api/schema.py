@@ -1,0 +1,10 @@
+"""`/api/schema` and `/api/docs`: the OpenAPI description and its page."""
+
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+urlpatterns = [
+    path("schema", SpectacularAPIView.as_view(), name="schema"),
+    # The split view serves its script as a file, which the Content-Security-Policy requires.
+    path("docs", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="docs"),
+]

@@ -1,0 +1,111 @@
+"""`/api/series`: one place over time."""
+
+import math
+from typing import Any
+
+import numpy as np
+import polars as pl
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api.errors import ApiError
+from airinterp.api.query import END, LAT, LON, START, choice, switch
+from airinterp.api.reading import ESTIMATES, Question, ReadingView, attachment, documented
+from airinterp.api.shapes import SeriesSerializer
+from airinterp.surfaces.labels import labels
+from airinterp.surfaces.monitors import monitors_at
+from airinterp.surfaces.points import DIGITS
+from airinterp.surfaces.ticks import DAY, HOUR, to_text
+from interpolation.arrays import TIME, Floats
+from interpolation.exposure.days import STATISTICS, daily_statistic, daily_values
+
+DAILY = switch("daily", "Days in local standard time, each from 18 or more of its hours.")
+FORMAT = choice("format", "The answer's format.", ("json", "csv"))
+
+_COLUMNS = {"times": "time", "values": "value", "low": "low", "high": "high", "aqi": "aqi"}
+
+
+class Series(ReadingView):
+    fields = (LAT, LON, START, END, DAILY, FORMAT, *ESTIMATES)
+
+    @documented(
+        "Estimates at one place, for every step of a range; by default the newest 72",
+        fields,
+        {(200, "application/json"): SeriesSerializer, (200, "text/csv"): OpenApiTypes.STR},
+    )
+    def get(self, request: Request) -> HttpResponse:
+        question = Question(request)
+        lat, lon, as_csv = question[LAT], question[LON], question[FORMAT] == "csv"
+        days = question[DAILY] and not question.timeline.daily
+        body = {
+            "lat": lat,
+            "lon": lon,
+            "method": question.estimator.runs.method_name,
+            **labels(question.dataset, question.pollutant),
+            **(_days if days else _steps)(question, lon, lat),
+        }
+        return _csv(body) if as_csv else Response(body)
+
+
+def _steps(question: Question, lon: float, lat: float) -> dict[str, Any]:
+    steps = question.steps()
+    if not steps:
+        return {"times": [], "values": []}
+    found = question.estimator.series(lon, lat, steps[0], steps[-1])
+    columns = dict(zip(("values", "low", "high"), map(_listed, found.estimates), strict=False))
+    if found.aqi is not None:
+        columns["aqi"] = [
+            None if index is None else int(index) for index in _listed(found.aqi[:, 0])
+        ]
+    return {"times": [question.timeline.text(tick) for tick in steps], **columns}
+
+
+def _days(question: Question, lon: float, lat: float) -> dict[str, Any]:
+    if question.timeline.step != HOUR:
+        raise ApiError(400, "invalid_parameter", "daily needs hourly data", "daily")
+    steps = question.steps()
+    if not steps:
+        return {"times": [], "values": []}
+    offset, statistic = _utc_offset(question, lon, lat), daily_statistic(question.pollutant)
+    shift = round(offset * HOUR)
+    # Midnight UTC is how a bare date arrives, and means that day wherever the place is.
+    first, last = (t if t % DAY == 0 else (t + shift) // DAY * DAY for t in (steps[0], steps[-1]))
+    days = range(first, last + 1, DAY)
+    # A day to either side covers every offset, and running means that straddle midnight.
+    ticks = np.arange(first - DAY, last + 2 * DAY, HOUR)
+    hourly = question.estimator.series(lon, lat, int(ticks[0]), int(ticks[-1])).estimates[0]
+    dates, figures = daily_values(ticks.view(TIME), hourly, offset, statistic)
+    by_day = dict(zip(dates.astype(TIME).view(np.int64).tolist(), _listed(figures), strict=True))
+    return {
+        "times": [to_text(day, daily=True) for day in days],
+        "values": [by_day.get(day) for day in days],
+        "averaging": "24h",
+        "statistic": STATISTICS[statistic],
+        "utc_offset": offset,
+    }
+
+
+def _utc_offset(question: Question, lon: float, lat: float) -> float:
+    """The nearest monitor's; or the sun's, where no monitor nearby gives a believable one."""
+    timeline, by_sun = question.timeline, round(lon / 15)
+    monitors = None if timeline.latest is None else monitors_at(timeline, timeline.latest)
+    offsets = [] if monitors is None else monitors.by_distance(lon, lat)["utc_offset"].head(10)
+    return next((o for o in offsets if o is not None and abs(o - by_sun) <= 3), float(by_sun))
+
+
+def _listed(values: Floats) -> list[float | None]:
+    return [round(value, DIGITS) if math.isfinite(value) else None for value in values.tolist()]
+
+
+def _csv(body: dict[str, Any]) -> HttpResponse:
+    table = pl.DataFrame({name: body[key] for key, name in _COLUMNS.items() if key in body})
+    if body["simulated"]:
+        table = table.with_columns(simulated=pl.lit(True))
+    response = HttpResponse(table.write_csv(), content_type="text/csv; charset=utf-8")
+    return attachment(response, f"{body['dataset']}-{body['pollutant']}-series.csv")
+
+
+urlpatterns = [path("series", Series.as_view())]

@@ -1,0 +1,88 @@
+"""`/api/sites`: the monitors and their own readings."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+from django.urls import path
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api.errors import ApiError
+from airinterp.api.query import END, LAT, LON, START, TIME, whole
+from airinterp.api.reading import SERIES, Question, ReadingView, documented
+from airinterp.api.shapes import FeaturesSerializer, SiteSeriesSerializer
+from airinterp.surfaces.labels import labels
+from airinterp.surfaces.monitors import monitors_at, own_indices
+from airinterp.surfaces.ticks import to_datetime
+from ingest.store import read_frame, read_sites
+
+LIMIT = whole("limit", "The most monitors to give.", 1, 100_000)
+
+
+class Sites(ReadingView):
+    fields = (TIME, LAT.optional(), LON.optional(), LIMIT, *SERIES)
+
+    @documented(
+        "Monitors that reported, as GeoJSON; with lat and lon, nearest first",
+        fields,
+        FeaturesSerializer,
+    )
+    def get(self, request: Request) -> Response:
+        question = Question(request)
+        timeline, place, limit = question.timeline, question.place, question[LIMIT]
+        step = None if question.tick is None else timeline.floor(question.tick)
+        monitors = None if step is None else monitors_at(timeline, step)
+        features = []
+        if step is not None and monitors is not None:
+            frame = monitors.by_distance(*place) if place else monitors.frame.sort("site")
+            frame = frame.head(limit or len(frame))
+            indices = pl.Series(own_indices(timeline, step, frame["site_id"]), nan_to_null=True)
+            frame = frame.with_columns(aqi=indices.cast(pl.Int64, strict=False)).drop("site_id")
+            features = [_feature(row) for row in frame.iter_rows(named=True)]
+        return Response(collection(question, step, features))
+
+
+class SiteSeries(ReadingView):
+    fields = (START, END, *SERIES)
+
+    @documented("One monitor's own readings", fields, SiteSeriesSerializer)
+    def get(self, request: Request, site: str) -> Response:
+        question = Question(request)
+        known = read_sites(question.dataset).filter(pl.col("site") == site)
+        if known.is_empty():
+            raise ApiError(404, "not_found", f"There is no site {site[:80]!r}", "site")
+        steps, readings = question.steps(), {}
+        if steps:
+            span = to_datetime(steps[0]), to_datetime(steps[-1])
+            frame = read_frame(question.dataset, question.pollutant, *span, codes=[site])
+            ticks = frame["time"].to_numpy().view(np.int64).tolist()
+            readings = dict(zip(ticks, frame["value"], strict=True))
+        return Response(
+            {
+                **known.select("site", "name", "agency").row(-1, named=True),
+                "times": [question.timeline.text(tick) for tick in steps],
+                "values": [readings.get(tick) for tick in steps],
+                **labels(question.dataset, question.pollutant, estimated=False),
+            }
+        )
+
+
+def collection(question: Question, step: int | None, features: list[Any]) -> dict[str, Any]:
+    return {
+        "type": "FeatureCollection",
+        "time": None if step is None else question.timeline.text(step),
+        **labels(question.dataset, question.pollutant, estimated=False),
+        "features": features,
+    }
+
+
+def _feature(row: dict[str, Any]) -> dict[str, Any]:
+    geometry = {"type": "Point", "coordinates": [row.pop("lon"), row.pop("lat")]}
+    return {"type": "Feature", "geometry": geometry, "properties": row}
+
+
+urlpatterns = [
+    path("sites", Sites.as_view()),
+    path("sites/<path:site>/series", SiteSeries.as_view()),
+]

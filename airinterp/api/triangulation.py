@@ -1,0 +1,93 @@
+"""`/api/triangulation`: the mesh behind the shape functions."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.urls import path
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api.errors import ApiError
+from airinterp.api.query import LAT, LON, TIME
+from airinterp.api.reading import ESTIMATES, METHOD, Question, ReadingView, documented
+from airinterp.api.shapes import FeaturesSerializer
+from airinterp.api.sites import collection
+from airinterp.surfaces.layout import Layout, layout_at
+from airinterp.surfaces.readings import readings_between
+from airinterp.surfaces.recipe import Recipe
+from airinterp.surfaces.triangles import triangle_at
+from ingest.store import read_sites
+from interpolation.shape_functions import ShapeFunctions
+
+
+class Triangulation(ReadingView):
+    fields = (TIME, LAT.optional(), LON.optional(), *(f for f in ESTIMATES if f is not METHOD))
+
+    @documented(
+        "A step's triangles as GeoJSON; with lat and lon, the one that holds the point",
+        fields,
+        FeaturesSerializer,
+    )
+    def get(self, request: Request) -> Response:
+        question = Question(request)
+        timeline, place, recipe = question.timeline, question.place, _recipe(question)
+        step = None if question.tick is None else timeline.floor(question.tick)
+        if step is None or not timeline.covers(step):
+            return Response(collection(question, step, []))
+        window = timeline.between(step - recipe.context, step + recipe.context)
+        recipe.require_readings(sum(timeline.site_counts[window]))
+        layout = layout_at(timeline, step, recipe)
+        if layout is None:
+            return Response(collection(question, step, []))
+        rows: Sequence[int] = range(len(layout.mesh))
+        if place is not None:
+            row = triangle_at(question.dataset, layout, *place)
+            rows = [] if row is None else [row]
+        features = _features(layout, rows, _codes(question, step, recipe))
+        return Response(collection(question, step, features))
+
+
+def _recipe(question: Question) -> Recipe:
+    """Whichever method a page is showing, the mesh is that of shape functions."""
+    taken = ShapeFunctions.parameter_names()
+    settings = {name: value for name, value in question.settings.items() if name in taken}
+    recipe = Recipe.of(question.dataset, {"method": "sf", **settings})
+    if recipe.meshes_in_time:
+        message = "By extension the mesh is of tetrahedra, so there are no triangles to show"
+        raise ApiError(400, "invalid_parameter", message, "approach")
+    return recipe
+
+
+def _codes(question: Question, step: int, recipe: Recipe) -> dict[tuple[float, float], str]:
+    """The id at each position. Monitors that share one are averaged, and joined by a plus."""
+    readings = readings_between(question.timeline, step - recipe.context, step + recipe.context)
+    sites = read_sites(question.dataset).join(readings, on="site_id", how="semi").sort("site")
+    codes = defaultdict(list)
+    for lon, lat, code in sites.select("lon", "lat", "site").iter_rows():
+        codes[lon, lat].append(code)
+    return {position: "+".join(shared) for position, shared in codes.items()}
+
+
+def _features(
+    layout: Layout, rows: Sequence[int], codes: dict[tuple[float, float], str]
+) -> list[dict[str, Any]]:
+    positions = list(zip(layout.lon.tolist(), layout.lat.tolist(), strict=True))
+    values = layout.values.round(6).tolist()
+    return [
+        {
+            "type": "Feature",
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [[positions[site] for site in (*corners, corners[0])]],
+            },
+            "properties": {
+                "sites": [codes.get(positions[site], "") for site in corners],
+                "values": [values[site] for site in corners],
+            },
+        }
+        for corners in layout.mesh.triangles[list(rows)].tolist()
+    ]
+
+
+urlpatterns = [path("triangulation", Triangulation.as_view())]

@@ -1,0 +1,145 @@
+"""Map tiles as codes: built ahead for recent steps, and computed on demand for the rest."""
+
+import io
+import logging
+import secrets
+import zipfile
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from airinterp.surfaces.estimator import Estimator
+from airinterp.surfaces.memory import Memory
+from airinterp.surfaces.models import Frame
+from airinterp.surfaces.scale import Codes, Scale, pollutant_scale
+from airinterp.surfaces.snapshot import Bounds
+from airinterp.surfaces.ticks import to_datetime
+from airinterp.surfaces.tiles import SIDE, Block, Tile
+from ingest.models import Step
+from ingest.pollutants import POLLUTANTS
+
+logger = logging.getLogger(__name__)
+
+# At zoom 5 a cell is 0.044 degrees wide: 1,342 across the contiguous US.
+ZOOMS = (3, 4, 5)
+FOLDER = "frames"
+
+_MOST_TILES_A_ZOOM = 32
+_files: Memory[bytes] = Memory(48, len)
+
+
+def block_codes(estimator: Estimator, block: Block, tick: int, layer: str, scale: Scale) -> Codes:
+    """The block as one picture of codes."""
+    built_ahead = block.z in ZOOMS and layer == "value"
+    archive = _open(estimator.key(tick)) if built_ahead else None
+    names = set(archive.namelist()) if archive else set()
+    tiles = list(block.tiles())
+    missing = sum(_name(tile) not in names for tile in tiles)
+    estimator.runs.require_work(missing * SIDE**2, estimator.steps_of(layer))
+
+    def codes(tile: Tile) -> Codes:
+        if archive and _name(tile) in names:
+            return np.frombuffer(archive.read(_name(tile)), np.uint8).reshape(SIDE, SIDE)
+        return scale.encode(estimator.raster(tile.grid, tick, layer))
+
+    stack = np.array([codes(tile) for tile in tiles]).reshape(block.rows, block.columns, SIDE, SIDE)
+    return stack.swapaxes(1, 2).reshape(block.rows * SIDE, block.columns * SIDE)
+
+
+def outdated(estimator: Estimator, ticks: Sequence[int]) -> list[int]:
+    """Those of the steps whose frame is missing, or was built from other revisions."""
+    if estimator.timeline.pollutant not in POLLUTANTS:
+        return []
+    keys = {estimator.key(tick): tick for tick in ticks}
+    built = set(Frame.objects.filter(key__in=keys).values_list("key", flat=True))
+    return [tick for key, tick in keys.items() if key not in built]
+
+
+def build_frames(estimator: Estimator, bounds: Bounds, ticks: Sequence[int]) -> None:
+    """Builds and stores the frames of some steps that lie close together, oldest first."""
+    timeline = estimator.timeline
+    scale = pollutant_scale(timeline.pollutant)
+    rows = [(tick - ticks[0]) // timeline.step for tick in ticks]
+    buffers = [io.BytesIO() for _ in ticks]
+    archives = [zipfile.ZipFile(b, "w", zipfile.ZIP_DEFLATED, compresslevel=1) for b in buffers]
+    for tile in _tiles_over(bounds):
+        rasters = estimator.rasters(tile.grid, ticks[0], rows[-1] + 1)
+        for row, archive in zip(rows, archives, strict=True):
+            archive.writestr(_name(tile), scale.encode(rasters[row]).tobytes())
+    for tick, archive, buffer in zip(ticks, archives, buffers, strict=True):
+        archive.close()
+        _store(estimator, tick, buffer.getvalue())
+
+
+def delete_frames(frames: QuerySet[Frame]) -> None:
+    for pk, file in list(frames.values_list("pk", "file")):
+        Frame.objects.filter(pk=pk, file=file).delete()
+        default_storage.delete(file)
+
+
+def delete_stray_files() -> None:
+    """Files that no frame names: left by a killed worker, or by deleted readings."""
+    try:
+        files = {f"{FOLDER}/{name}" for name in default_storage.listdir(FOLDER)[1]}
+    except FileNotFoundError:
+        return
+    settled = timezone.now() - timedelta(hours=1)
+    for file in files - set(Frame.objects.values_list("file", flat=True)):
+        if default_storage.exists(file) and default_storage.get_modified_time(file) < settled:
+            default_storage.delete(file)
+
+
+def _tiles_over(bounds: Bounds) -> list[Tile]:
+    blocks = [Block.covering(z, *bounds) for z in ZOOMS]
+    small = [block for block in blocks if block.columns * block.rows <= _MOST_TILES_A_ZOOM]
+    return [tile for block in small for tile in block.tiles()]
+
+
+def _name(tile: Tile) -> str:
+    return f"{tile.z}/{tile.x}/{tile.y}"
+
+
+def _store(estimator: Estimator, tick: int, content: bytes) -> None:
+    """The file is whole before a row names it, and the old one goes only afterwards."""
+    timeline, method = estimator.timeline, estimator.runs.method_name
+    file = default_storage.save(f"{FOLDER}/{secrets.token_hex(12)}.zip", ContentFile(content))
+    steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
+    with transaction.atomic():
+        step = steps.filter(time=to_datetime(tick)).first()
+        unused = Frame.objects.filter(step=step, method=method).first() if step else None
+        if step is not None:
+            Frame.objects.bulk_create(
+                [Frame(step=step, method=method, key=estimator.key(tick), file=file)],
+                update_conflicts=True,
+                unique_fields=["step", "method"],
+                update_fields=["key", "file"],
+            )
+    if unused is not None:
+        default_storage.delete(unused.file)
+
+
+def _open(key: str) -> zipfile.ZipFile | None:
+    """A frame is only a cache, so one that cannot be read is computed instead."""
+    content = _files.find(key)
+    if content is not None:
+        return zipfile.ZipFile(io.BytesIO(content))
+    file = Frame.objects.filter(key=key).values_list("file", flat=True).first()
+    if file is None:
+        return None
+    try:
+        with default_storage.open(file) as stored:
+            content = stored.read()
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if archive.testzip() is not None:
+            raise zipfile.BadZipFile("a tile fails its checksum")
+    except Exception as error:  # Each storage backend has errors of its own.
+        logger.warning("The frame %s cannot be read: %s", file, error)
+        return None
+    _files.keep(key, content)
+    return archive

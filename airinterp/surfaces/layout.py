@@ -1,0 +1,97 @@
+"""The sites that have a value in a step once gaps are filled, with their tree and mesh."""
+
+import hashlib
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from airinterp.surfaces.models import Geometry
+from airinterp.surfaces.readings import samples_between
+from airinterp.surfaces.recipe import Recipe
+from airinterp.surfaces.ticks import to_datetime, to_tick
+from airinterp.surfaces.timeline import Timeline
+from interpolation.arrays import Floats
+from interpolation.distance import embed
+from interpolation.kdtree import KDTree
+from interpolation.reduction import site_values
+from interpolation.samples import Samples
+from interpolation.shape_functions import Mesh
+
+
+@dataclass(eq=False)
+class Layout:
+    """The tree and mesh are the stored ones where those are of these very sites, and are built
+    on the spot where not. So a step answers the same before and after a worker gets to it.
+    """
+
+    recipe: Recipe
+    lon: Floats
+    lat: Floats
+    values: Floats
+    stored: Geometry | None = None
+
+    @cached_property
+    def digest(self) -> str:
+        inputs = self.lon.tobytes() + self.lat.tobytes() + self.recipe.key.encode()
+        return hashlib.blake2b(inputs, digest_size=16).hexdigest()
+
+    @cached_property
+    def tree(self) -> KDTree:
+        if self.stored is not None:
+            return KDTree.from_bytes(zlib.decompress(self.stored.tree))
+        return KDTree.build(embed(self.lon, self.lat, "sphere"))
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        settings = self.recipe.template.describe()
+        if self.stored is not None:
+            triangles = np.frombuffer(zlib.decompress(self.stored.mesh), "<i4")
+            return Mesh(self.lon, self.lat, triangles, settings["distance"])
+        return Mesh.build(self.lon, self.lat, settings["distance"], settings["max_edge"])
+
+    def packed(self) -> dict[str, bytes]:
+        """The tree and mesh as `Geometry` stores them."""
+        return {
+            "tree": zlib.compress(self.tree.to_bytes(), 1),
+            "mesh": zlib.compress(self.mesh.triangles.astype("<i4").tobytes(), 1),
+        }
+
+
+def stored_recipe(timeline: Timeline) -> Recipe:
+    """The one whose geometry is stored: shape functions with the service's defaults."""
+    return Recipe.of(timeline.dataset, {"method": "sf"})
+
+
+def layout_at(timeline: Timeline, tick: int, recipe: Recipe | None = None) -> Layout | None:
+    """None where no site has a value."""
+    recipe = recipe or stored_recipe(timeline)
+    samples = samples_between(timeline, tick - recipe.context, tick + recipe.context)
+    if samples is None:
+        return None
+    layouts = with_stored(timeline, [tick], layouts_of(samples, recipe, [tick]))
+    return layouts[0] if len(layouts[0].lon) else None
+
+
+def layouts_of(samples: Samples, recipe: Recipe, ticks: Sequence[int]) -> list[Layout]:
+    values = site_values(samples, np.array(ticks), recipe.lag, recipe.template.extrapolate).T
+    lon, lat = samples.sites.lon, samples.sites.lat
+    return [
+        Layout(recipe, lon[present], lat[present], row[present])
+        for row, present in zip(values, ~np.isnan(values), strict=True)
+    ]
+
+
+def with_stored(timeline: Timeline, ticks: Sequence[int], layouts: list[Layout]) -> list[Layout]:
+    """Gives each of these consecutive steps' layouts its stored geometry, if that fits."""
+    rows = Geometry.objects.select_related("step").filter(
+        step__dataset=timeline.dataset,
+        step__pollutant=timeline.pollutant,
+        step__time__range=(to_datetime(ticks[0]), to_datetime(ticks[-1])),
+    )
+    stored = {(to_tick(row.step.time), row.layout): row for row in rows}
+    for tick, layout in zip(ticks, layouts, strict=True):
+        layout.stored = stored.get((tick, layout.digest))
+    return layouts

@@ -1,0 +1,65 @@
+"""Keeps the shared datasets' geometry and frames built."""
+
+from datetime import timedelta
+
+from celery import shared_task
+from django.conf import settings
+from django.db.models import F, Q
+from django.utils import timezone
+
+from airinterp.surfaces import frames
+from airinterp.surfaces.build import pending, prepare, prune_frames
+from airinterp.surfaces.models import BuildState
+from airinterp.surfaces.snapshot import current
+from ingest.models import Dataset
+
+# Longer than any one batch, and the longest that a killed worker holds up a build.
+LEASE = timedelta(seconds=60)
+
+
+@shared_task(queue="ingest")
+def build(dataset_id: int) -> None:
+    """Builds until nothing is out of date, unless another worker is already at it."""
+    dataset = Dataset.objects.filter(pk=dataset_id).exclude(kind=Dataset.Kind.STREAM).first()
+    if dataset is None:
+        return
+    BuildState.objects.get_or_create(dataset=dataset)
+    state, now = BuildState.objects.filter(dataset=dataset), timezone.now()
+    if not state.filter(Q(leased_until=None) | Q(leased_until__lt=now)).update(
+        leased_until=now + LEASE
+    ):
+        return
+    try:
+        while not _build_version(dataset):
+            pass
+    except Exception:
+        if Dataset.objects.filter(pk=dataset_id).exists():
+            raise
+    finally:
+        state.update(leased_until=None)
+
+
+@shared_task(queue="ingest", every=20)
+def catch_up() -> None:
+    """Starts the builds that a lost message, a killed worker or a command left to do."""
+    shared = Dataset.objects.filter(owner=None).exclude(kind=Dataset.Kind.STREAM)
+    for pk in shared.exclude(buildstate__version=F("version")).values_list("pk", flat=True):
+        build.delay(pk)
+
+
+@shared_task(queue="ingest", every=3600)
+def tidy() -> None:
+    frames.delete_stray_files()
+
+
+def _build_version(dataset: Dataset) -> bool:
+    """False if the dataset changed meanwhile, since newer readings go before older frames."""
+    snapshot, state = prepare(dataset), BuildState.objects.filter(dataset=dataset)
+    for batch in pending(snapshot, settings.FRAME_HOURS):
+        batch.run()
+        state.update(leased_until=timezone.now() + LEASE)
+        if current(dataset.name) is not snapshot:
+            return False
+    prune_frames(snapshot)
+    state.update(version=snapshot.dataset.version)
+    return current(dataset.name) is snapshot

@@ -1,0 +1,83 @@
+"""Which steps a dataset has, and at what revisions."""
+
+import statistics
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+from airinterp.surfaces.ticks import DAY, MICROSECOND, to_text, to_tick
+from ingest.models import Dataset, Step
+
+_USUAL_STEPS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """One pollutant's steps, as of one version of its dataset. The lists run in step."""
+
+    dataset: Dataset
+    pollutant: str
+    ticks: list[int]
+    revisions: list[int]
+    site_counts: list[int]
+
+    @classmethod
+    def load(cls, dataset: Dataset, pollutant: str) -> "Timeline":
+        steps = Step.objects.filter(dataset=dataset, pollutant=pollutant).order_by("time")
+        rows = list(steps.values_list("time", "revision", "site_count"))
+        ticks = [to_tick(row[0]) for row in rows]
+        return cls(dataset, pollutant, ticks, [row[1] for row in rows], [row[2] for row in rows])
+
+    @cached_property
+    def identity(self) -> tuple[int, int, str]:
+        """Tells this series from all others, even one that takes the place of a deleted one."""
+        return self.dataset.pk, to_tick(self.dataset.created), self.pollutant
+
+    @cached_property
+    def step(self) -> int:
+        return self.dataset.step // MICROSECOND
+
+    @cached_property
+    def daily(self) -> bool:
+        return self.step == DAY
+
+    @cached_property
+    def offered(self) -> list[int]:
+        """The steps that have data, less the newest of AirNow's while few sites are in."""
+        steps = [(tick, n) for tick, n in zip(self.ticks, self.site_counts, strict=True) if n]
+        while self.dataset.kind == Dataset.Kind.AIRNOW and len(steps) > 1:
+            usual = statistics.median(n for _, n in steps[-_USUAL_STEPS - 1 : -1])
+            if steps[-1][1] >= usual / 2:
+                break
+            steps.pop()
+        return [tick for tick, _ in steps]
+
+    @cached_property
+    def latest(self) -> int | None:
+        return self.offered[-1] if self.offered else None
+
+    @cached_property
+    def most_sites(self) -> int:
+        return max(self.site_counts, default=0)
+
+    def floor(self, tick: int) -> int:
+        """The start of the step that holds a time."""
+        return tick - tick % self.step
+
+    def covers(self, tick: int) -> bool:
+        """Whether a time is no later than the end of the newest step."""
+        return self.latest is not None and self.floor(tick) <= self.latest
+
+    def has_data(self, tick: int) -> bool:
+        return any(self.site_counts[self.between(tick, tick)])
+
+    def between(self, first: int, last: int) -> slice:
+        return slice(bisect_left(self.ticks, first), bisect_right(self.ticks, last))
+
+    def fingerprint(self, first: int, last: int) -> tuple[int, int]:
+        """Changes whenever a step in the range does: revisions only rise, and pruning counts."""
+        revisions = self.revisions[self.between(first, last)]
+        return max(revisions, default=0), len(revisions)
+
+    def text(self, tick: int) -> str:
+        return to_text(tick, self.daily)

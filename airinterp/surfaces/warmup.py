@@ -1,0 +1,47 @@
+"""Compiles, or loads from Numba's cache, every kernel that a request can reach."""
+
+import numpy as np
+
+from airinterp.aqi.current import current_index
+from airinterp.surfaces.monitors import nearest_site
+from airinterp.surfaces.scale import pollutant_scale
+from interpolation import registry
+from interpolation.arrays import HOUR, Times
+from interpolation.distance import embed
+from interpolation.grid import MercatorGrid
+from interpolation.kdtree import KDTree
+from interpolation.method import Method
+from interpolation.samples import Samples
+from interpolation.shape_functions import Mesh
+
+_SITES, _HOURS = 80, 12
+
+
+def warm_up() -> None:
+    """Runs each method on a few made-up readings. It needs no database."""
+    random = np.random.default_rng(0)
+    lon, lat = random.uniform(-105, -100, _SITES), random.uniform(35, 40, _SITES)
+    times = np.datetime64("2020-01-01T00", "us") + np.arange(_HOURS) * HOUR
+    values = random.uniform(5, 15, _SITES * _HOURS)
+    samples = Samples(lon.repeat(_HOURS), lat.repeat(_HOURS), np.tile(times, _SITES), values)
+    for name in registry.METHODS:
+        extends = "approach" in registry.method_class(name).parameter_names()
+        for more in ({}, {"approach": "extension"})[: 1 + extends]:
+            method = registry.build({"method": name, **more}, {"reach": 300, "outside": "idw"})
+            _read(method.fit(samples), times)
+    Mesh.build(lon, lat).locate(lon, lat)
+    nearest_site(*KDTree.build(embed(lon, lat, "sphere")), np.ones(_SITES, bool), 0.0, 0.0)
+    current_index("pm25", values.reshape(_HOURS, _SITES))
+    pollutant_scale("pm25").encode(values)
+
+
+def _read(method: Method, times: Times) -> None:
+    grid = MercatorGrid(-106, 34, -99, 41, 32, 32)
+    point = np.array([-102.0]), np.array([37.0])
+    for surface in (method.surface(times), method.surface(times[:1])):
+        surface.at(*point)
+        surface.at(*grid.centres())
+        surface.on(grid)
+        if method.has_intervals:
+            surface.intervals_at(*point, 0.9)
+            surface.intervals_on(grid, 0.9)
