@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
@@ -38,7 +37,7 @@ class Tally:
 
     problems: list[str] = field(default_factory=list)
     failed_downloads: int = 0
-    rejected: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
 
 
 class Files:
@@ -125,7 +124,10 @@ class Files:
                 setattr(record, attribute, value)
             keep(parsed, record)
             _account(record, parsed, asked)
-        self.tally.rejected.update({each.reason: each.count for each in parsed.rejections})
+        self.tally.notes += [
+            f"{name}, line {each.line}: {each.reason}; {each.count:,} rejected for this"
+            for each in parsed.rejections
+        ]
         return "loaded"
 
     def _note_problem(self, name: FileName, error: Exception, asked: datetime) -> None:

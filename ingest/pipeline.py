@@ -29,7 +29,7 @@ class Report:
 
     hours: Counter[str] = field(default_factory=Counter)
     readings: Counter[str] = field(default_factory=Counter)
-    rejected: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     failed_downloads: int = 0
 
@@ -61,7 +61,7 @@ class _Run:
         self.files, self.force = files, force
         self.pollutants = list(pollutants or POLLUTANTS)
         self.lists = SiteLists(files, force=force)
-        self.report = Report(rejected=files.tally.rejected, problems=files.tally.problems)
+        self.report = Report(notes=files.tally.notes, problems=files.tally.problems)
 
     def load(self, hour: datetime) -> None:
         """HourlyData counts where there is one. HourlyAQObs stands in until there is."""

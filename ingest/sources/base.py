@@ -49,6 +49,7 @@ class Source(ABC):
     """Where it is, with no login: fit for logs and pages."""
 
     poll_seconds: float = LOCAL_POLL_SECONDS
+    limits_logins = False
 
     @abstractmethod
     def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:

@@ -29,7 +29,7 @@ class FtpSource(base.Source):
     def __init__(self, address: str) -> None:
         self._parts, self.address = base.split_address(address)
         if self._parts.hostname not in base.LOOPBACK:
-            self.poll_seconds = 1200
+            self.poll_seconds, self.limits_logins = 1200, True
         self._ftp: ftplib.FTP | None = None
 
     def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:

@@ -69,7 +69,7 @@ def test_sites_that_share_a_position_stay_apart(run, mirror, stored):
 
 def test_a_files_record_counts_its_lines(run, mirror, airnow):
     mirror.publish(HOUR, {"A": 10, "B": "oops", "C": 3})
-    assert run().rejected == {"value is not a number": 1}
+    assert run().notes == [f"{FILE}, line 2: value is not a number; 1 rejected for this"]
     record = airnow.files.get(name=FILE)
     assert (record.accepted, record.rejected, record.reasons[0]["line"]) == (2, 1, 2)
 

@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from airinterp.cli.command import Command as BaseCommand
+from airinterp.cli.progress import progress_bar
+from airinterp.export.atomic import replacing
+from airinterp.operations.backup import back_up
+
+
+class Command(BaseCommand):
+    help = "Write the readings, accounts and stored files into one file."
+    example = "airinterp backup airinterp-backup.zip"
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE.zip")
+
+    def handle(self, *, file: Path, **_: Any) -> None:
+        with replacing(file) as draft, draft.open("wb") as output:
+            draft.chmod(0o600)  # It holds password hashes and users' private data.
+            with progress_bar("Backing up") as progress:
+                manifest = back_up(output, progress)
+        self.stdout.write(f"{file}: {manifest['readings']:,} readings, {manifest['files']:,} files")
