@@ -8,14 +8,14 @@ the poles are like anywhere else.
 import math
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import step
+from interpolation.compiling import inner
 from interpolation.distance import EARTH_RADIUS_KM
 
 # The centre's four coordinates, and the unit of length.
 Frame = tuple[float, float, float, float, float]
 
 
-@step
+@inner
 def frame_of(points: Floats, rows: Indices, sphere: bool, local: Floats) -> Frame:
     """Also writes the rows' own coordinates to the columns of `local`."""
     x = y = z = time = 0.0
@@ -39,7 +39,7 @@ def frame_of(points: Floats, rows: Indices, sphere: bool, local: Floats) -> Fram
     return frame[0], frame[1], frame[2], frame[3], size
 
 
-@step
+@inner
 def within(frame: Frame, point: Floats, sphere: bool) -> tuple[float, float, float]:
     x, y, z, time, size = frame
     if not sphere:

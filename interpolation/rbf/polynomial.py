@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from interpolation.arrays import Floats, Mask
-from interpolation.compiling import step
+from interpolation.compiling import inner
 
 _DEPENDENT = 1e-7
 
@@ -21,12 +21,12 @@ def term_order(quadratic: bool, timed: bool) -> np.ndarray:
     return np.array(linear + square if quadratic else linear)
 
 
-@step
+@inner
 def monomials(x: float, y: float, t: float) -> tuple[float, ...]:
     return 1.0, x, y, t, x * x, x * y, y * y, x * t, y * t, t * t
 
 
-@step
+@inner
 def orthogonalise(basis: Floats, count: int, mixing: Floats, free: Mask) -> None:
     """Gram-Schmidt on rows of monomials at `count` samples. `mixing` records each row's recipe.
 
@@ -49,7 +49,7 @@ def orthogonalise(basis: Floats, count: int, mixing: Floats, free: Mask) -> None
             mixing[term, index] /= 1.0 if free[term] else length
 
 
-@step
+@inner
 def evaluate(
     order: np.ndarray, mixing: Floats, free: Mask, weights: Floats, x: float, y: float, t: float
 ) -> float:
@@ -65,7 +65,7 @@ def evaluate(
     return total
 
 
-@step
+@inner
 def _dot(one: Floats, other: Floats, count: int) -> float:
     total = 0.0
     for index in range(count):

@@ -3,7 +3,7 @@
 import math
 
 from interpolation.arrays import Floats
-from interpolation.compiling import step
+from interpolation.compiling import inner, routine
 from interpolation.parameters import KERNELS
 
 THIN_PLATE = KERNELS.index("thin_plate")
@@ -18,7 +18,7 @@ WENDLAND_C6 = KERNELS.index("wendland_c6")
 TREFFTZ_BIHARMONIC = KERNELS.index("trefftz_biharmonic")
 
 
-@step
+@inner
 def default_radius(kind: int, local: Floats, count: int) -> float:
     """In units of the neighbourhood's size, as are the first `count` columns of `local`.
 
@@ -26,13 +26,13 @@ def default_radius(kind: int, local: Floats, count: int) -> float:
     pass through both, so the closest pair limits the radius.
     """
     if kind in (GAUSSIAN, MULTIQUADRIC, INVERSE_MULTIQUADRIC):
-        return min(2 / math.sqrt(count), 4 * _closest(local, count))
+        return min(2 / math.sqrt(count), 2 * _closest(local, count))
     if kind in (WENDLAND_C2, WENDLAND_C4, WENDLAND_C6):
         return min(2.0, 16 * _closest(local, count))
     return 2.0
 
 
-@step
+@inner
 def _closest(local: Floats, count: int) -> float:
     least = math.inf
     for row in range(count):
@@ -43,7 +43,7 @@ def _closest(local: Floats, count: int) -> float:
     return math.sqrt(least)
 
 
-@step
+@routine
 def apply(kind: int, squares: Floats) -> None:
     """Replaces each R squared by the function's value."""
     for index in range(len(squares)):
@@ -62,7 +62,7 @@ def apply(kind: int, squares: Floats) -> None:
             squares[index] = _compact(kind, square) if square < 1 else 0.0
 
 
-@step
+@inner
 def _compact(kind: int, square: float) -> float:
     r = math.sqrt(square)
     if kind == WENDLAND_C0:
@@ -84,7 +84,7 @@ def _compact(kind: int, square: float) -> float:
     )
 
 
-@step
+@inner
 def _log_root(square: float) -> float:
     """Log R, which at 0 is always multiplied by 0."""
     return math.log(square) / 2 if square > 0 else 0.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel, step
+from interpolation.compiling import inner, kernel
 from interpolation.distance import embed
 from interpolation.errors import InterpolationError
 from interpolation.kdtree import KDTree, search
@@ -121,7 +121,7 @@ def _estimate(
     return True
 
 
-@step
+@inner
 def _neighbourhood(
     tree: KDTree, target: Floats, wanted: int, present: Mask, found: Indices, squares: Floats
 ) -> int:
@@ -142,7 +142,7 @@ def _neighbourhood(
     return count
 
 
-@step
+@inner
 def _replace(rows: Indices, held: int, found: Indices) -> bool:
     """Copies `found` over the `held` rows, and says whether that changed them."""
     changed = held != len(found)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel, step
+from interpolation.compiling import inner, kernel, routine
 from interpolation.rbf import polynomial, radial
 from interpolation.rbf.frame import Frame, frame_of, within
 
@@ -41,7 +41,7 @@ def room_for(count: int, terms: int) -> System:
     )
 
 
-@step
+@routine
 def prepare(
     system: System,
     count: int,
@@ -72,7 +72,7 @@ def prepare(
     return frame, stretch
 
 
-@step
+@routine
 def solve(system: System, count: int, values: Floats) -> float:
     """Finds the weights for the values less the first, which it returns; NaN if it cannot."""
     weights, matrix, total = system.weights, system.matrix, count + len(system.free)
@@ -95,7 +95,7 @@ def solve(system: System, count: int, values: Floats) -> float:
     return base
 
 
-@step
+@routine
 def read(
     system: System,
     count: int,
@@ -115,7 +115,7 @@ def read(
     return total
 
 
-@step
+@inner
 def _radial_row(
     local: Floats, x: float, y: float, t: float, kind: int, stretch: float, out: Floats
 ) -> None:
@@ -125,7 +125,7 @@ def _radial_row(
     radial.apply(kind, out)
 
 
-@step
+@routine
 def _factor(matrix: Floats, pivots: Indices, size: int) -> None:
     """Gaussian elimination with row swaps. At this size, calling LAPACK would cost as much.
 
@@ -146,7 +146,7 @@ def _factor(matrix: Floats, pivots: Indices, size: int) -> None:
             _subtract(matrix[row, stage + 1 : size], matrix[row, stage], pivot)
 
 
-@step
+@inner
 def _subtract(row: Floats, times: float, other: Floats) -> None:
     for column in range(len(row)):
         row[column] -= times * other[column]

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import kernel, step
+from interpolation.compiling import inner, kernel, step
 from interpolation.errors import InterpolationError
 from interpolation.shape_functions.predicates import LATTICE_BITS, in_sphere, orientation
 
@@ -153,7 +153,7 @@ def _insert(
     return len(points)
 
 
-@step
+@inner
 def _walk(points: Floats, corners: Table, across: Table, here: int, point: int) -> int:
     """The tetrahedron that holds the point, or one at infinity whose face it can see."""
     outer = _slot(corners, here, np.int64(_INFINITY))
@@ -171,7 +171,7 @@ def _walk(points: Floats, corners: Table, across: Table, here: int, point: int) 
     return here
 
 
-@step
+@inner
 def _cavity(
     points: Floats, corners: Table, across: Table, state: Table, seen: Table, start: int, point: int
 ) -> tuple[int, int]:
@@ -191,7 +191,7 @@ def _cavity(
     return doomed, faces
 
 
-@step
+@inner
 def _fill(
     corners: Table, across: Table, state: Table, doomed: Table, new: Table, point: int
 ) -> None:
@@ -216,7 +216,7 @@ def _fill(
         state[row] = _UNSEEN
 
 
-@step
+@inner
 def _link(corners: Table, across: Table, state: Table, old: int, corner: int) -> None:
     """Finds a new tetrahedron's new neighbours, by turning about each edge through the cavity."""
     row = across[old, corner]
@@ -233,7 +233,7 @@ def _link(corners: Table, across: Table, state: Table, old: int, corner: int) ->
         across[row, side], across[onward, _slot(corners, here, kept)] = onward, row
 
 
-@step
+@inner
 def _conflicts(points: Floats, corners: Table, across: Table, row: int, point: int) -> bool:
     outer = _slot(corners, row, np.int64(_INFINITY))
     if outer < 4:
@@ -245,7 +245,7 @@ def _conflicts(points: Floats, corners: Table, across: Table, row: int, point: i
     return in_sphere(points, a, b, c, d, point)
 
 
-@step
+@inner
 def _with(points: Floats, corners: Table, row: int, corner: int, point: int) -> float:
     """The orientation of a tetrahedron with the point in place of one corner."""
     a, b, c, d = _four(corners, row)
@@ -258,20 +258,20 @@ def _with(points: Floats, corners: Table, row: int, corner: int, point: int) -> 
     )
 
 
-@step
+@inner
 def _four(table: Table, row: int) -> tuple[np.int64, np.int64, np.int64, np.int64]:
-    whole = np.int64
-    return whole(table[row, 0]), whole(table[row, 1]), whole(table[row, 2]), whole(table[row, 3])
+    at = table[np.uint64(row)]
+    return np.int64(at[0]), np.int64(at[1]), np.int64(at[2]), np.int64(at[3])
 
 
-@step
+@inner
 def _slot(table: Table, row: int, entry: int) -> int:
     """Where a row holds an entry, or 4. It has no branch, since none could be predicted."""
     a, b, c, d = _four(table, row)
     return 4 - 4 * (a == entry) - 3 * (b == entry) - 2 * (c == entry) - (d == entry)
 
 
-@step
+@inner
 def _sum(table: Table, row: int) -> int:
     a, b, c, d = _four(table, row)
     return a + b + c + d

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from interpolation.arrays import Floats
-from interpolation.compiling import step
+from interpolation.compiling import inner
 
 LATTICE_BITS = 40
 
@@ -25,7 +25,7 @@ _ORDERS = np.array(list(permutations(range(4))))
 _SIGNS = np.array([(-1) ** sum(a > b for a, b in combinations(row, 2)) for row in _ORDERS])
 
 
-@step
+@inner
 def orientation(points: Floats, a: int, b: int, c: int, d: int) -> float:
     """Above 0 for one handedness of the tetrahedron, below for the other, and 0 if it is flat."""
     u, v, w = _offset(points, a, d), _offset(points, b, d), _offset(points, c, d)
@@ -35,7 +35,7 @@ def orientation(points: Floats, a: int, b: int, c: int, d: int) -> float:
     return _exact_sign((u, v, w, (0.0, 0.0, 1.0)), 3)
 
 
-@step
+@inner
 def in_sphere(points: Floats, a: int, b: int, c: int, d: int, point: int) -> bool:
     """Whether `point` is strictly inside the sphere of a tetrahedron of positive orientation."""
     t, u = _offset(points, a, point), _offset(points, b, point)
@@ -49,21 +49,18 @@ def in_sphere(points: Floats, a: int, b: int, c: int, d: int, point: int) -> boo
     return _exact_sign((t, u, v, w), 4) > 0
 
 
-@step
+@inner
 def _offset(points: Floats, row: int, origin: int) -> Vector:
-    return (
-        points[row, 0] - points[origin, 0],
-        points[row, 1] - points[origin, 1],
-        points[row, 2] - points[origin, 2],
-    )
+    end, start = points[np.uint64(row)], points[np.uint64(origin)]
+    return end[0] - start[0], end[1] - start[1], end[2] - start[2]
 
 
-@step
+@inner
 def _square(u: Vector) -> float:
     return u[0] * u[0] + u[1] * u[1] + u[2] * u[2]
 
 
-@step
+@inner
 def _triple(u: Vector, v: Vector, w: Vector) -> tuple[float, float]:
     """The triple product, and the sum of its terms' sizes."""
     a, b, c = v[0] * w[1], w[0] * u[1], u[0] * v[1]
@@ -77,7 +74,7 @@ def _triple(u: Vector, v: Vector, w: Vector) -> tuple[float, float]:
 
 
 # Its callers allocate nothing, and it would otherwise inherit that restriction.
-@njit(nogil=True, cache=True, _nrt=True)
+@njit(_nrt=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _exact_sign(rows: tuple[Vector, Vector, Vector, Vector], size: int) -> float:
     """The determinant of three rows, or of four with their squared lengths as a fourth column.
 
@@ -105,7 +102,7 @@ def _exact_sign(rows: tuple[Vector, Vector, Vector, Vector], size: int) -> float
     return 0.0
 
 
-@step
+@inner
 def _multiply(digits: np.ndarray, factor: int) -> None:
     carry = 0
     for digit in range(_DIGITS - 1):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import kernel, step
+from interpolation.compiling import inner, kernel, routine, step
 
 X, Y, VALUE = range(3)
 
@@ -23,10 +23,12 @@ _CLEAR = 1e-6
 _MOST_BANDS = 512
 
 Triangle = tuple[float, float, float, float, float, float, float, float, float]
+# The lowest and middle corners, the top, and the long, lower and upper edges' x per y.
+Outline = tuple[float, float, float, float, float, float, float, float]
 
 
 class Buckets(NamedTuple):
-    """For each sheet, a grid whose lines crowd where triangles do, and the triangles in each cell."""
+    """For each sheet, a grid whose lines crowd where triangles do, and each cell's triangles."""
 
     lines: Floats  # (sheets, 2, bands - 1)
     start: Indices  # by sheet, row and column: where each cell's entries start
@@ -74,29 +76,27 @@ class Sheets:
 
 @step
 def paint(corners: Floats, x: Floats, south: Floats, out: Floats) -> None:
-    """One sheet on a raster, triangle by triangle. `x` and `south`, which is -y, both rise."""
+    """One sheet on a raster, triangle by triangle. `x` rises evenly; `south`, which is -y, rises."""
     for row in range(out.shape[0]):
         for column in range(out.shape[1]):
             out[row, column] = np.nan
+    width = len(x)
+    per_x = (width - 1) / (x[-1] - x[0]) if x[-1] > x[0] else 0.0
     for index in range(len(corners) - 1, -1, -1):
         triangle = _triangle(corners, index)
         left, right, bottom, top, margin = _box(triangle)
-        first, last = _rank(x, left - margin), _rank(x, right + margin)
-        if first == last:
+        if right + margin < x[0] or left - margin > x[-1]:
             continue
+        outline = _outline(triangle)
         for row in range(_rank(south, -top - margin), _rank(south, margin - bottom)):
             y = -south[row]
-            left, right = _span(triangle, y - margin, y + margin)
-            a = first + _rank(x[first:last], left - margin)
-            b = first + _rank(x[first:last], right + margin)
-            _paint_run(triangle, x[a:b], y, out[row, a:b])
-
-
-@step
-def _paint_run(triangle: Triangle, x: Floats, y: float, out: Floats) -> None:
-    for column in range(len(x)):
-        depth, value = _weigh(triangle, x[column], y)
-        out[column] = value if depth >= -_SLACK else out[column]
+            left, right = _span(outline, y - margin, y + margin)
+            first = int(_clamp((left - margin - x[0]) * per_x + 0.99, 0.0, float(width)))
+            last = int(_clamp((right + margin - x[0]) * per_x + 1.01, 0.0, float(width)))
+            for column in range(np.uint64(first), np.uint64(last if per_x else width)):
+                depth, value = _weigh(triangle, x[column], y)
+                if depth >= -_SLACK:
+                    out[np.uint64(row), column] = value
 
 
 @step
@@ -124,10 +124,11 @@ def _read(
             out[sheet, place] = _weigh(triangle, x[place], y[place])[1]
             place += 1
             while place < last:
-                depth, value = _weigh(triangle, x[place], y[place])
+                column = np.uint64(place)
+                depth, value = _weigh(triangle, x[column], y[column])
                 if not depth > _CLEAR:
                     break
-                out[sheet, place] = value
+                out[np.uint64(sheet), column] = value
                 place += 1
 
 
@@ -145,7 +146,7 @@ def _locate_each(
         found[place] = _locate(corners, lines, start, entries, np.int64(0), x[place], y[place])
 
 
-@step
+@routine
 def _locate(
     corners: Floats,
     lines: Floats,
@@ -175,10 +176,11 @@ def _file(
         for index in range(first[sheet + 1] - 1, first[sheet] - 1, -1):
             triangle = _triangle(corners, index)
             _, _, bottom, top, margin = _box(triangle)
+            outline = _outline(triangle)
             for row in range(_rank(up, bottom - margin), _rank(up, top + margin) + 1):
                 low = up[row - 1] if row > 0 else bottom
                 high = up[row] if row < bands - 1 else top
-                left, right = _span(triangle, low - margin, high + margin)
+                left, right = _span(outline, low - margin, high + margin)
                 base = (sheet * bands + row) * bands
                 for column in range(
                     _rank(across, left - margin), _rank(across, right + margin) + 1
@@ -190,13 +192,13 @@ def _file(
                         ends[base + column] += 1
 
 
-@step
+@inner
 def _triangle(corners: Floats, index: int) -> Triangle:
-    at = corners[index]
+    at = corners[np.uint64(index)]
     return at[0, 0], at[0, 1], at[0, 2], at[1, 0], at[1, 1], at[1, 2], at[2, 0], at[2, 1], at[2, 2]
 
 
-@step
+@inner
 def _weigh(triangle: Triangle, x: float, y: float) -> tuple[float, float]:
     """The least of a point's three barycentric weights, and the value that they give."""
     ax, ay, a, bx, by, b, cx, cy, c = triangle
@@ -205,10 +207,10 @@ def _weigh(triangle: Triangle, x: float, y: float) -> tuple[float, float]:
     to_b = ((cx - x) * (ay - y) - (cy - y) * (ax - x)) * scale
     to_c = ((ax - x) * (by - y) - (ay - y) * (bx - x)) * scale
     value = a + to_b * (b - a) + to_c * (c - a)
-    return min(to_a, to_b, to_c), min(max(value, min(a, b, c)), max(a, b, c))
+    return _least(to_a, to_b, to_c), _clamp(value, _least(a, b, c), _most(a, b, c))
 
 
-@step
+@inner
 def _box(triangle: Triangle) -> tuple[float, float, float, float, float]:
     """Left, right, bottom, top, and a margin that covers slack and rounding."""
     ax, ay, _, bx, by, _, cx, cy, _ = triangle
@@ -217,22 +219,53 @@ def _box(triangle: Triangle) -> tuple[float, float, float, float, float]:
     return left, right, bottom, top, margin
 
 
-@step
-def _span(triangle: Triangle, low: float, high: float) -> tuple[float, float]:
-    """The least and greatest x of a triangle's part between two values of y."""
+@inner
+def _outline(triangle: Triangle) -> Outline:
     ax, ay, _, bx, by, _, cx, cy, _ = triangle
-    left, right = np.inf, -np.inf
-    for x0, y0, x1, y1 in ((ax, ay, bx, by), (bx, by, cx, cy), (cx, cy, ax, ay)):
-        bottom, top = max(low, min(y0, y1)), min(high, max(y0, y1))
-        # A level edge's ends belong to the other two edges.
-        if bottom <= top and y0 != y1:
-            slope = (x1 - x0) / (y1 - y0)
-            one, other = x0 + (bottom - y0) * slope, x0 + (top - y0) * slope
-            left, right = min(left, one, other), max(right, one, other)
-    return left, right
+    if ay > by:
+        ax, ay, bx, by = bx, by, ax, ay
+    if by > cy:
+        bx, by, cx, cy = cx, cy, bx, by
+    if ay > by:
+        ax, ay, bx, by = bx, by, ax, ay
+    lower = (bx - ax) / (by - ay) if by > ay else 0.0
+    upper = (cx - bx) / (cy - by) if cy > by else 0.0
+    return ax, ay, bx, by, cy, (cx - ax) / (cy - ay), lower, upper
 
 
-@step
+@inner
+def _span(outline: Outline, low: float, high: float) -> tuple[float, float]:
+    """The least and greatest x of a triangle's part between two values of y."""
+    ax, ay, bx, by, cy, long, lower, upper = outline
+    low, high = _clamp(low, ay, cy), _clamp(high, ay, cy)
+    one, two = ax + (low - ay) * long, ax + (high - ay) * long
+    three = bx + (low - by) * (lower if low < by else upper)
+    four = bx + (high - by) * (lower if high < by else upper)
+    five = bx if low <= by <= high else one
+    left = _least(_least(one, two, three), four, five)
+    return left, _most(_most(one, two, three), four, five)
+
+
+# Python's min and max cost several times as much, for their care over NaN.
+@inner
+def _least(a: float, b: float, c: float) -> float:
+    less = a if a < b else b
+    return less if less < c else c
+
+
+@inner
+def _most(a: float, b: float, c: float) -> float:
+    more = a if a > b else b
+    return more if more > c else c
+
+
+@inner
+def _clamp(value: float, low: float, high: float) -> float:
+    raised = value if value > low else low
+    return raised if raised < high else high
+
+
+@inner
 def _rank(rising: Floats, value: float) -> int:
     """How many entries are below the value. Written so as to compile without branches."""
     base, size = 0, len(rising)

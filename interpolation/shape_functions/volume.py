@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import step
+from interpolation.compiling import routine, step
 from interpolation.distance import EARTH_RADIUS_KM, MERCATOR_RADIUS_M
 from interpolation.extension import TICKS_PER_DAY
 from interpolation.samples import Samples
@@ -117,7 +117,7 @@ def _cut(
     return count
 
 
-@step
+@routine
 def _add(
     points: Floats,
     ticks: Indices,
