@@ -8,3 +8,4 @@ class AirinterpConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("airinterp.celery")
+        import_module("airinterp.checks")

@@ -53,14 +53,14 @@ app.autodiscover_tasks()
 
 
 def schedule() -> dict[str, dict[str, Any]]:
-    """Beat's entries. A message that waits until the next is due expires, so none pile up."""
+    """Beat's entries. Their messages expire, so that few pile up while no worker runs."""
     app.loader.import_default_modules()
     return {
         name: {
             "task": name,
             "schedule": task.every,
             "last_run_at": app.now() - timedelta(seconds=task.every),
-            "options": {"expires": task.every},
+            "options": {"expires": max(task.every, 300)},
         }
         for name, task in app.tasks.items()
         if getattr(task, "every", None)

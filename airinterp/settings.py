@@ -1,38 +1,55 @@
 """Django's settings, all taken from the environment. Reading them creates no file."""
 
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
-import environ
+from csp.constants import NONE, SELF
+from django.http.request import split_domain_port
 from django.utils.functional import lazy
 from platformdirs import user_data_dir
 
+from airinterp import environment as env
 from airinterp.db.libraries import bundled_library
 from airinterp.secret import kept_secret
 
-env = environ.Env()
+# Our own. docs/settings.md describes each.
 
-DATA_DIR = Path(env.str("AIRINTERP_DATA_DIR", "") or user_data_dir("airinterp")).absolute()
-SOURCE = env.str("AIRINTERP_SOURCE", "https://files.airnowtech.org/airnow")
-_basemap = env.str("AIRINTERP_BASEMAP", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
-BASEMAP = "" if _basemap.lower() == "none" else _basemap
-FRAME_HOURS = env.int("AIRINTERP_FRAME_HOURS", 72)
-POLL_SECONDS = env.float("AIRINTERP_POLL_SECONDS", 0)
-PUBLIC = env.bool("AIRINTERP_PUBLIC", True)
-SIGNUP = env.bool("AIRINTERP_SIGNUP", PUBLIC)
-REDIS_URL = env.str("REDIS_URL", "")
-EMBEDDED = not env.str("DATABASE_URL", "")
-DEMO = env.str("AIRINTERP_DEMO", "auto" if EMBEDDED else "off")
-JOB_TIMEOUT = env.int("AIRINTERP_JOB_TIMEOUT", 60)
-JOB_DAYS = env.int("AIRINTERP_JOB_DAYS", 30)
-STREAM_RETENTION = env.int("AIRINTERP_STREAM_RETENTION", 600)
-STREAM_BACKLOG = env.int("AIRINTERP_STREAM_BACKLOG", 2_000_000)
+DATA_DIR = Path(env.text("AIRINTERP_DATA_DIR", user_data_dir("airinterp"))).expanduser().absolute()
+EMBEDDED = not env.text("DATABASE_URL")
+REDIS_URL = env.redis_url()
+S3_BUCKET = env.text("AIRINTERP_S3_BUCKET")
 
-DEBUG = env.bool("AIRINTERP_DEBUG", False)
-SECRET_KEY = env.str("AIRINTERP_SECRET_KEY", "") or lazy(kept_secret, str)(DATA_DIR / "secret-key")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+SOURCE = env.text("AIRINTERP_SOURCE", "https://files.airnowtech.org/airnow")
+POLL_SECONDS = env.number("AIRINTERP_POLL_SECONDS", 0)
+DEMO = env.choice("AIRINTERP_DEMO", "auto" if EMBEDDED else "off", "auto", "on", "off")
+BASEMAP = env.tile_address("AIRINTERP_BASEMAP", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+FRAME_HOURS = env.whole("AIRINTERP_FRAME_HOURS", 72, least=0)
+JOB_TIMEOUT = env.whole("AIRINTERP_JOB_TIMEOUT", 60, least=2)
+JOB_DAYS = env.whole("AIRINTERP_JOB_DAYS", 30)
+STREAM_RETENTION = env.whole("AIRINTERP_STREAM_RETENTION", 600)
+STREAM_BACKLOG = env.whole("AIRINTERP_STREAM_BACKLOG", 2_000_000)
 
+URL = env.origin("AIRINTERP_URL")
+_TLS = URL.startswith("https:")
+PROXIES = env.whole("AIRINTERP_PROXIES", int(_TLS), least=0)
+WEB_WORKERS = env.whole("AIRINTERP_WEB_WORKERS", 1)
+MAX_REQUEST_MB = env.whole("AIRINTERP_MAX_REQUEST_MB", 256)
+PUBLIC = env.switch("AIRINTERP_PUBLIC", True)
+SIGNUP = env.switch("AIRINTERP_SIGNUP", PUBLIC)
+RATE_LIMIT = env.rate("AIRINTERP_RATE_LIMIT", env.Rate(6000, 60))
+USER_RATE_LIMIT = env.rate(
+    "AIRINTERP_USER_RATE_LIMIT",
+    RATE_LIMIT and env.Rate(5 * RATE_LIMIT.requests, RATE_LIMIT.seconds),
+)
+METRICS_TOKEN = env.text("AIRINTERP_METRICS_TOKEN")
+SENDS_MAIL = bool(env.text("EMAIL_URL"))
+
+# Django
+
+DEBUG = env.switch("AIRINTERP_DEBUG", False)
 INSTALLED_APPS = [
     *(
         name
@@ -57,20 +74,32 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
+    "corsheaders",
+    "csp",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "leaflet",
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "airinterp.middleware.compression.Compression",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.locale.LocaleMiddleware",
+    "airinterp.middleware.timing.Timing",
+    "corsheaders.middleware.CorsMiddleware",
+    "airinterp.middleware.pages.ContentPolicy",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "airinterp.middleware.pages.Locale",
     "django.middleware.common.CommonMiddleware",
+    "airinterp.middleware.guard.Guard",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "airinterp.accounts.identity.Identity",
+    "airinterp.accounts.rates.RateLimits",
+    "airinterp.accounts.access.Access",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.messages.middleware.MessageMiddleware",
+    "airinterp.middleware.pages.Messages",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "airinterp.urls"
 TEMPLATES = [
@@ -101,24 +130,102 @@ _SQLITE: dict[str, Any] = {
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     },
 }
-DATABASES = {
-    "default": {
-        **(_SQLITE if EMBEDDED else env.db_url(engine="django.contrib.gis.db.backends.postgis")),
-        "CONN_MAX_AGE": None,
-    }
-}
+DATABASES = {"default": {"CONN_MAX_AGE": None, **(env.postgis() or _SQLITE)}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 GDAL_LIBRARY_PATH = bundled_library("rasterio", "gdal")
 GEOS_LIBRARY_PATH = bundled_library("shapely", "geos_c")
 
+_FOLDER_STORAGE = {
+    "BACKEND": "django.core.files.storage.FileSystemStorage",
+    # As on S3, so that a step of a job can be repeated.
+    "OPTIONS": {"allow_overwrite": True},
+}
+_S3_STORAGE = {
+    "BACKEND": "storages.backends.s3.S3Storage",
+    "OPTIONS": {
+        "bucket_name": S3_BUCKET,
+        "endpoint_url": env.text("AIRINTERP_S3_ENDPOINT") or None,
+        "max_memory_size": 8 * 2**20,
+    },
+}
+STORAGES = {
+    "default": _S3_STORAGE if S3_BUCKET else _FOLDER_STORAGE,
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 MEDIA_ROOT = DATA_DIR / "files"
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_AUTOREFRESH = DEBUG
 WHITENOISE_MAX_AGE = 0 if DEBUG else 60
 
+# Security
+
+SECRET_KEY = env.text("AIRINTERP_SECRET_KEY") or lazy(kept_secret, str)(DATA_DIR / "secret-key")
+_HOST = split_domain_port(urlsplit(URL).netloc)[0]
+_HOSTS = env.text("AIRINTERP_ALLOWED_HOSTS").replace(",", " ").split()
+ALLOWED_HOSTS = [*filter(None, [_HOST]), *_HOSTS, "127.0.0.1", "localhost", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [URL] if URL else []
+CSRF_FAILURE_VIEW = "airinterp.refusals.stale_form"
+CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = SECURE_SSL_REDIRECT = _TLS
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _TLS else None
+SECURE_SSL_HOST = urlsplit(URL).netloc or None
+SECURE_REDIRECT_EXEMPT = ["^healthz", "^metrics"]
+SECURE_HSTS_SECONDS = 365 * 86400 if _TLS else 0
+# HSTS for subdomains, and preloading it, would bind hosts that are not this service's to bind.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
+
+# Leaflet fills in {s} with a subdomain.
+_TILE_HOST = urlsplit(BASEMAP)._replace(path="", query="").geturl().replace("{s}", "*")
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        "img-src": [SELF, "data:", "blob:", *filter(None, [_TILE_HOST])],
+        "object-src": [NONE],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+    }
+}
+# Any site may call the API, but never with a visitor's cookies.
+CORS_ALLOW_ALL_ORIGINS = True
+CORS_URLS_REGEX = "^/(api/|healthz)"
+CORS_ALLOW_HEADERS = ["authorization", "content-type", "idempotency-key", "if-none-match"]
+CORS_EXPOSE_HEADERS = ["content-disposition", "etag", "location", "retry-after"]
+
+# Accounts
+
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "/"
+PASSWORD_RESET_TIMEOUT = 86400
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+# By the pair, so that nobody can lock another person out from afar.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_CLIENT_IP_CALLABLE = "airinterp.accounts.clients.client_address"
+AXES_LOCKOUT_CALLABLE = "airinterp.accounts.lockout.locked_out"
+DEFAULT_FROM_EMAIL = env.text("AIRINTERP_MAIL_FROM", f"airinterp@{_HOST or 'localhost'}")
+EMAIL_TIMEOUT = 10
+vars().update(env.mail())
+
+# The API
+
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "airinterp.accounts.identity.KeyAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "airinterp.api.errors.handle",
@@ -132,6 +239,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }
 
+_LOG_LEVEL = env.choice("AIRINTERP_LOG_LEVEL", "warning", "debug", "info", "warning", "error")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -141,9 +249,8 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
-        **{
-            name: {"level": env.str("AIRINTERP_LOG_LEVEL", "WARNING").upper()}
-            for name in ("airinterp", "ingest")
-        },
+        # Scanners send made-up host names all day, and each is told what is wrong.
+        "django.security.DisallowedHost": {"level": "CRITICAL"},
+        **{name: {"level": _LOG_LEVEL.upper()} for name in ("airinterp", "ingest")},
     },
 }

@@ -1,7 +1,44 @@
-import os
+"""The WSGI application. Importing it loads every kernel, so that no request waits for one."""
 
+import gc
+import os
+from collections.abc import Iterable
+from tempfile import SpooledTemporaryFile
+from typing import Any
+
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
+
+from airinterp.surfaces.warmup import warm_up
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
 
-application = get_wsgi_application()
+_MB = 2**20
+
+_django = get_wsgi_application()
+get_resolver().check()  # Imports every view.
+warm_up()
+gc.freeze()  # What is loaded by now stays, and collections need not walk it in mid-request.
+
+
+def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    if "HTTP_TRANSFER_ENCODING" in environ:
+        return _with_measured_body(environ, start_response)
+    response: Any = _django(environ, start_response)
+    if response.streaming:
+        return response
+    response.close()
+    return [response.content]  # Granian sends a list in one piece.
+
+
+def _with_measured_body(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    """Django would take a chunked body, which states no length, for an empty one."""
+    with SpooledTemporaryFile(_MB) as body:
+        limit = settings.MAX_REQUEST_MB * _MB
+        while body.tell() <= limit and (block := environ["wsgi.input"].read(_MB)):
+            body.write(block)
+        environ |= {"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body}
+        del environ["HTTP_TRANSFER_ENCODING"]
+        body.seek(0)
+        return application(environ, start_response)

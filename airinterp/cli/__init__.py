@@ -4,16 +4,36 @@ import os
 import sys
 from importlib import import_module
 
+from airinterp.cli.overview import overview
+
 # These work on files, and start Django's apps only if they are given a dataset.
 _FILE_COMMANDS = ("interpolate", "validate", "exposure", "census", "stream", "simulate")
 
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
     argv = ["airinterp", *sys.argv[1:]]
-    if len(argv) > 1 and argv[1] in _FILE_COMMANDS:
-        import_module(f"airinterp.management.commands.{argv[1]}").Command().run_from_argv(argv)
+    if argv[1:] in ([], ["-h"], ["--help"], ["help"]):
+        print(overview())
+    elif argv[1:] in (["--version"], ["version"]):
+        print("airinterp", import_module("importlib.metadata").version("airinterp"))
     else:
-        from django.core.management import execute_from_command_line
+        _run(argv)
 
-        execute_from_command_line(argv)
+
+def _run(argv: list[str]) -> None:
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
+    try:
+        if argv[1] in _FILE_COMMANDS:
+            import_module(f"airinterp.management.commands.{argv[1]}").Command().run_from_argv(argv)
+        else:
+            # Django would hide a wrong setting, and then not know our commands.
+            import_module(os.environ["DJANGO_SETTINGS_MODULE"])
+            execute_from_command_line(argv)
+    except ImproperlyConfigured as error:
+        print(f"airinterp: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,1 @@
+"""Users, API keys, who may read, and how often."""

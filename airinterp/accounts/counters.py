@@ -1,0 +1,69 @@
+"""Counts requests in windows of time: across processes in Redis, or else within this one."""
+
+import logging
+import math
+import threading
+import time
+from functools import cache
+
+import redis
+from cachetools import LRUCache
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+logger = logging.getLogger(__name__)
+
+_MAX_CLIENTS = 100_000
+_REDIS_TIMEOUT = 0.25
+_REDIS_PAUSE = 5
+_COUNT = """
+local count = redis.call('INCR', KEYS[1])
+if count == 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end
+return {count, redis.call('TTL', KEYS[1])}
+"""
+
+
+class LocalCounter:
+    def __init__(self) -> None:
+        self._windows: LRUCache[str, tuple[int, float]] = LRUCache(_MAX_CLIENTS)
+        self._lock = threading.Lock()
+
+    def count(self, name: str, seconds: int) -> tuple[int, int]:
+        """Adds one. Gives the count in this window, and the seconds that are left of it."""
+        now = time.monotonic()
+        with self._lock:
+            count, end = self._windows.get(name, (0, now))
+            if end <= now:
+                count, end = 0, now + seconds
+            self._windows[name] = (count + 1, end)
+        return count + 1, min(math.ceil(end - now), seconds)
+
+
+class SharedCounter(LocalCounter):
+    """While Redis is down, it counts locally and tries again every few seconds."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__()
+        client = redis.Redis.from_url(
+            url,
+            socket_timeout=_REDIS_TIMEOUT,
+            socket_connect_timeout=_REDIS_TIMEOUT,
+            retry=Retry(NoBackoff(), 0),
+        )
+        self._script = client.register_script(_COUNT)
+        self._resume = 0.0
+
+    def count(self, name: str, seconds: int) -> tuple[int, int]:
+        if time.monotonic() >= self._resume:
+            try:
+                count, left = self._script([f"airinterp:rate:{name}"], [seconds])
+                return count, max(left, 1)
+            except redis.RedisError as error:
+                logger.warning("Redis is out of reach, so rate limits count locally: %s", error)
+                self._resume = time.monotonic() + _REDIS_PAUSE
+        return super().count(name, seconds)
+
+
+@cache
+def counter(redis_url: str) -> LocalCounter:
+    return SharedCounter(redis_url) if redis_url else LocalCounter()

@@ -1,0 +1,123 @@
+"""Reads settings from the environment, and refuses a wrong one by name."""
+
+import os
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
+from environ import Env
+
+Value = TypeVar("Value")
+
+_SECONDS = {"s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60}
+_SECONDS |= {"h": 3600, "hour": 3600, "d": 86400, "day": 86400}
+_SWITCHES = ("false", "true", "0", "1", "no", "yes", "off", "on")
+
+
+class Rate(NamedTuple):
+    requests: int
+    seconds: int
+
+
+def text(name: str, default: str = "") -> str:
+    """An empty variable counts as unset, which is how Compose passes on one that is."""
+    return os.environ.get(name, "").strip() or default
+
+
+def switch(name: str, default: bool) -> bool:
+    return _read(name, default, "true or false", lambda v: _SWITCHES.index(v.lower()) % 2 == 1)
+
+
+def choice(name: str, default: str, *choices: str) -> str:
+    expected = "one of " + ", ".join(choices)
+    return _read(name, default, expected, lambda v: choices[choices.index(v.lower())])
+
+
+def whole(name: str, default: int, least: int = 1) -> int:
+    return _read(name, default, f"a whole number from {least}", lambda v: _from(int(v), least))
+
+
+def number(name: str, default: float) -> float:
+    return _read(name, default, "a number from 0", lambda v: _from(float(v), 0))
+
+
+def rate(name: str, default: Rate | None) -> Rate | None:
+    def convert(value: str) -> Rate | None:
+        if value.lower() == "off":
+            return None
+        requests, unit = value.lower().split("/")
+        return Rate(_from(int(requests), 1), _SECONDS[unit.strip()])
+
+    return _read(name, default, "off, or a rate such as 100/s, 6000/min or 9000/hour", convert)
+
+
+def origin(name: str) -> str:
+    def convert(value: str) -> str:
+        if not re.fullmatch(r"https?://([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?/?", value.lower()):
+            raise ValueError
+        return value.lower().rstrip("/")
+
+    return _read(name, "", "an address with no path, such as https://air.example.org", convert)
+
+
+def tile_address(name: str, default: str) -> str:
+    def convert(value: str) -> str:
+        if value.lower() == "none":
+            return ""
+        if "{z}" not in value or not re.match(r"(https?://[\w{}.:-]+)?/", value):
+            raise ValueError
+        return value
+
+    return _read(name, default, "none, or like https://HOST/{z}/{x}/{y}.png", convert)
+
+
+def redis_url() -> str:
+    def convert(value: str) -> str:
+        return _with_scheme(value, "redis", "rediss")
+
+    return _read("REDIS_URL", "", "like redis://HOST:6379/0", convert)
+
+
+def postgis() -> dict[str, Any]:
+    def convert(value: str) -> dict[str, Any]:
+        url = _with_scheme(value, "postgres", "postgresql", "postgis")
+        config = Env.db_url_config(url, engine="django.contrib.gis.db.backends.postgis")
+        if not config["NAME"]:
+            raise ValueError
+        return {**config, "OPTIONS": {"connect_timeout": 5, **config.get("OPTIONS", {})}}
+
+    expected = "like postgresql://USER:PASSWORD@HOST/NAME, or unset for the embedded database"
+    return _read("DATABASE_URL", {}, expected, convert)
+
+
+def mail() -> dict[str, Any]:
+    """Django's `EMAIL_` settings. With no mail server, mails are printed in the log."""
+    default = Env.email_url_config("consolemail://")
+    return _read(
+        "EMAIL_URL", default, "like smtp+tls://USER:PASSWORD@HOST:587", Env.email_url_config
+    )
+
+
+def _read(name: str, default: Value, expected: str, convert: Callable[[str], Value]) -> Value:
+    value = text(name)
+    try:
+        return convert(value) if value else default
+    except (ValueError, KeyError, ImproperlyConfigured):
+        # An address may hold a password.
+        given = "" if name.endswith("_URL") else f", not {value!r}"
+        raise ImproperlyConfigured(f"{name} must be {expected}{given}.") from None
+
+
+def _from(value: Any, least: int) -> Any:
+    if not least <= value < 1e12:
+        raise ValueError
+    return value
+
+
+def _with_scheme(url: str, *schemes: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in schemes or parts.port == 0:
+        raise ValueError
+    return url

@@ -1,0 +1,29 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from airinterp.celery import QUEUES
+from airinterp.cli.command import BadInput
+from airinterp.processes.startup import ServiceCommand
+from airinterp.processes.worker import run_worker
+
+
+class Command(ServiceCommand):
+    help = "Run a Celery worker."
+    example = "airinterp worker --queue ingest"
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--queue",
+            choices=QUEUES,
+            help="ingest keeps the map current, and jobs is users' work; default: both",
+        )
+        parser.add_argument(
+            "--threads", type=int, help="tasks at a time; default: 3 for ingest and 2 for jobs"
+        )
+        parser.add_argument("--beat", action="store_true", help="run beat in this process too")
+
+    def handle(self, *, queue: str | None, threads: int | None, beat: bool, **_: Any) -> None:
+        if threads is not None and threads < 1:
+            raise BadInput(f"--threads must be at least 1, not {threads}")
+        self.start_up()
+        run_worker([queue] if queue else QUEUES, threads, beat)

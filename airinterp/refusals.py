@@ -1,0 +1,65 @@
+"""Errors from outside the API's views: JSON for programs, and a page for people."""
+
+import sys
+
+from django.core.exceptions import DisallowedHost, RequestDataTooBig
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+from airinterp.api.errors import error_body
+
+
+def is_for_programs(request: HttpRequest) -> bool:
+    path = request.path_info
+    return path.startswith(("/api/", "/metrics", "/healthz")) and not path.startswith("/api/docs")
+
+
+def refuse(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
+    if is_for_programs(request):
+        return JsonResponse(error_body(code, message), status=status)
+    # With no request, the page needs no session, and so no database.
+    page = render_to_string("airinterp/refusal.html", {"status": status, "message": message})
+    return HttpResponse(page, status=status)
+
+
+def unauthenticated(request: HttpRequest, code: str, message: str) -> HttpResponse:
+    response = refuse(request, 401, code, message)
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def too_often(request: HttpRequest, code: str, message: str, seconds: int) -> HttpResponse:
+    response = refuse(request, 429, code, message)
+    response["Retry-After"] = str(seconds)
+    return response
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, DisallowedHost):
+        message = "This service does not go by that host name. Its operator can set AIRINTERP_URL."
+        return refuse(request, 400, "unknown_host", message)
+    if isinstance(exception, RequestDataTooBig):
+        return refuse(request, 413, "too_large", _("The request is too large."))
+    return refuse(request, 400, "bad_request", _("The request could not be understood."))
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refuse(request, 403, "permission_denied", _("You may not do this."))
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = _("The form has expired, or cookies are off. Reload its page and try again.")
+    return refuse(request, 403, "csrf_failed", message)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refuse(request, 404, "not_found", _("There is no such page."))
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OperationalError | InterfaceError):
+        message = _("The database cannot be reached. Try again shortly.")
+        return refuse(request, 503, "unavailable", message)
+    return refuse(request, 500, "server_error", _("Something went wrong on the server."))
