@@ -7,7 +7,7 @@ from typing import Any
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
 
-DEFAULT_METHOD = "idw"
+DEFAULT_METHOD = "auto"
 
 # Imported on first use, since loading a method's kernels takes a noticeable moment.
 METHODS = {

@@ -127,7 +127,7 @@ def readable(request: Request, name: str) -> Snapshot:
     raise ApiError(404, "not_found", message, "dataset")
 
 
-class _AnyAccept(DefaultContentNegotiation):
+class AnyAccept(DefaultContentNegotiation):
     """The route decides the format. A client that accepts only images still gets its tile."""
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
@@ -135,10 +135,8 @@ class _AnyAccept(DefaultContentNegotiation):
 
 
 class ReadingView(APIView):
-    """`fields` are the query parameters that it takes."""
-
-    fields: ClassVar[tuple[Field, ...]] = ()
-    content_negotiation_class = _AnyAccept
+    fields: ClassVar[tuple[Field, ...]] = ()  # The query parameters that it takes.
+    content_negotiation_class = AnyAccept
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)

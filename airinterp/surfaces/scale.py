@@ -34,9 +34,9 @@ class Scale:
 
 @cache
 def pollutant_scale(pollutant: str) -> Scale:
-    """Steps of about 2%, and no finer in clean air than monitors can tell apart."""
+    """Steps of a few percent up to the thickest smoke; in clean air, no finer than monitors."""
     edges = category_edges(pollutant)
-    knee, top = edges[1], 4 * edges[-1]
+    knee, top = edges[1], 16 * edges[-1]
     levels = np.round(knee * np.expm1(np.linspace(0, math.log1p(top / knee), LEVELS)), 3)
     for edge in edges:
         levels[np.abs(levels - edge).argmin()] = edge

@@ -6,64 +6,143 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('ingest', '0002_cluster_readings'),
+        ("ingest", "0002_cluster_readings"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='BuildState',
+            name="BuildState",
             fields=[
-                ('dataset', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, serialize=False, to='ingest.dataset')),
-                ('version', models.BigIntegerField(default=-1, help_text='The last version built in full.')),
-                ('leased_until', models.DateTimeField(help_text='A worker is building. It pushes this on while it lives.', null=True)),
+                (
+                    "dataset",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        serialize=False,
+                        to="ingest.dataset",
+                    ),
+                ),
+                (
+                    "version",
+                    models.BigIntegerField(default=-1, help_text="The last version built in full."),
+                ),
+                (
+                    "leased_until",
+                    models.DateTimeField(
+                        help_text="A worker is building. It pushes this on while it lives.",
+                        null=True,
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Geometry',
+            name="Geometry",
             fields=[
-                ('step', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, serialize=False, to='ingest.step')),
-                ('key', models.CharField(help_text='The revisions that it was built from.', max_length=64)),
-                ('layout', models.CharField(help_text="A digest of its sites' positions.", max_length=32)),
-                ('mesh', models.BinaryField(help_text="Each triangle's three sites, as deflated int32.")),
-                ('tree', models.BinaryField(help_text="The tree's arrays in NumPy's format, deflated.")),
+                (
+                    "step",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        serialize=False,
+                        to="ingest.step",
+                    ),
+                ),
+                (
+                    "key",
+                    models.CharField(
+                        help_text="The revisions that it was built from.", max_length=64
+                    ),
+                ),
+                (
+                    "layout",
+                    models.CharField(help_text="A digest of its sites' positions.", max_length=32),
+                ),
+                (
+                    "mesh",
+                    models.BinaryField(help_text="Each triangle's three sites, as deflated int32."),
+                ),
+                (
+                    "tree",
+                    models.BinaryField(help_text="The tree's arrays in NumPy's format, deflated."),
+                ),
             ],
             options={
-                'verbose_name_plural': 'geometries',
+                "verbose_name_plural": "geometries",
             },
         ),
         migrations.CreateModel(
-            name='Frame',
+            name="Frame",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('method', models.CharField(max_length=16)),
-                ('key', models.CharField(help_text='A digest of all that its values depend on.', max_length=32)),
-                ('file', models.CharField(help_text='Its name in the file storage.', max_length=200)),
-                ('step', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, to='ingest.step')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("method", models.CharField(max_length=16)),
+                (
+                    "key",
+                    models.CharField(
+                        help_text="A digest of all that its values depend on.", max_length=32
+                    ),
+                ),
+                (
+                    "file",
+                    models.CharField(help_text="Its name in the file storage.", max_length=200),
+                ),
+                (
+                    "step",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        to="ingest.step",
+                    ),
+                ),
             ],
             options={
-                'indexes': [models.Index(fields=['key'], name='surfaces_fr_key_fe299a_idx')],
-                'constraints': [models.UniqueConstraint(fields=('step', 'method'), name='one_frame')],
+                "indexes": [models.Index(fields=["key"], name="surfaces_fr_key_fe299a_idx")],
+                "constraints": [
+                    models.UniqueConstraint(fields=("step", "method"), name="one_frame")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='Triangle',
+            name="Triangle",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('digest', models.BigIntegerField(help_text="Of its corners' positions.")),
-                ('polygon', django.contrib.gis.db.models.fields.PolygonField(srid=3857)),
-                ('left', models.FloatField()),
-                ('bottom', models.FloatField()),
-                ('right', models.FloatField()),
-                ('top', models.FloatField()),
-                ('dataset', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, to='ingest.dataset')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("digest", models.BigIntegerField(help_text="Of its corners' positions.")),
+                ("polygon", django.contrib.gis.db.models.fields.PolygonField(srid=3857)),
+                ("left", models.FloatField()),
+                ("bottom", models.FloatField()),
+                ("right", models.FloatField()),
+                ("top", models.FloatField()),
+                (
+                    "dataset",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        to="ingest.dataset",
+                    ),
+                ),
             ],
             options={
-                'indexes': [models.Index(fields=['dataset', 'left', 'right', 'bottom', 'top'], name='surfaces_tr_dataset_08461f_idx')],
-                'constraints': [models.UniqueConstraint(fields=('dataset', 'digest'), name='one_triangle')],
+                "indexes": [
+                    models.Index(
+                        fields=["dataset", "left", "right", "bottom", "top"],
+                        name="surfaces_tr_dataset_08461f_idx",
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(fields=("dataset", "digest"), name="one_triangle")
+                ],
             },
         ),
     ]
