@@ -1,0 +1,196 @@
+"""The kernel that reads auto's surface: patches blended, then monitors' own values on top."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.auto.cover import Cover, gather, weight
+from interpolation.auto.patches import Patches, Shape, read_doubt, read_value
+from interpolation.compiling import kernel, step
+from interpolation.kdtree import KDTree, search
+
+
+class Layers(NamedTuple):
+    """What each time adds to the covers and patches, which are laid end to end."""
+
+    root: Indices  # its cover's first node, or -1 if no site has a value
+    valued: Mask  # (times, sites)
+    own: Floats  # (times, sites)
+
+
+class Rules(NamedTuple):
+    period: float  # of longitude; infinite on the plane
+    reach: float  # as a straight line
+    own_radius: float
+    offset: float  # NaN if the field is of the values themselves
+    gain: float
+    gap_error: float
+    width: float
+    unrest_power: float
+    remoteness_power: float
+    level_power: float
+
+
+@kernel
+def blend(
+    tree: tuple[Floats, Indices, Floats],
+    cover: tuple[Floats, Indices],
+    patches: tuple[Floats, Floats, np.ndarray],
+    layers: tuple[Indices, Mask, Floats],
+    shape: tuple[float, float, float, float, float],
+    rules: tuple[float, float, float, float, float, float, float, float, float, float],
+    lon: Floats,
+    lat: Floats,
+    targets: Floats,
+    low: float,
+    high: float,
+    out: Floats,
+    first: int,
+) -> None:
+    """Fills `out[:, :, first:]` with values and, if it has three planes, their intervals.
+
+    `low` and `high` are quantiles of the scaled error. The tuples are plain because Numba takes
+    longer to recognise a named one than to read a point.
+    """
+    sites, fields, laws = KDTree(*tree), Layers(*layers), Rules(*rules)
+    found, squares = np.empty(len(sites.order), np.int64), np.empty(len(sites.order))
+    nodes, area = np.empty(len(cover[0]), np.int64), np.empty(4)
+    memo, every = np.empty(3), np.empty(0, np.bool_)
+    beside = np.empty(len(lon), np.bool_)
+    _within(sites, every, laws.own_radius, targets, found, squares, memo, beside)
+    reached = np.empty(len(lon), np.bool_)
+    for time, root in enumerate(fields.root):
+        reached[:] = root >= 0
+        if root >= 0 and laws.reach < np.inf:
+            _within(sites, fields.valued[time], laws.reach, targets, found, squares, memo, reached)
+        _read_field(
+            Cover(*cover), root, Patches(*patches), Shape(*shape), laws,
+            lon, lat, targets, reached, nodes, area, out, time, first,
+        )  # fmt: skip
+        for place in range(len(lon)):
+            column, narrowing = first + place, 1.0
+            if beside[place] and reached[place]:
+                count = search(sites, targets[place], 8, laws.own_radius, every, found, squares)
+                share, own = _own(fields.own[time], found[:count], squares, laws.own_radius)
+                out[0, time, column] = (1 - share) * out[0, time, column] + share * own
+                narrowing -= share * (1 - laws.gap_error)
+            if len(out) > 1 and reached[place]:
+                _bound(laws, low * narrowing, high * narrowing, out, time, column)
+
+
+@step
+def _within(
+    tree: KDTree,
+    usable: Mask,
+    radius: float,
+    targets: Floats,
+    found: Indices,
+    squares: Floats,
+    memo: Floats,
+    out: Mask,
+) -> None:
+    """Whether a usable site is within `radius`. One search settles all the places near it."""
+    slack, inside = -1.0, False
+    for place in range(len(targets)):
+        moved = 0.0
+        for axis in range(3):
+            moved += (targets[place, axis] - memo[axis]) ** 2
+        if slack < 0 or moved >= slack * slack:
+            search(tree, targets[place], 1, np.inf, usable, found, squares)
+            nearest = math.sqrt(squares[0])
+            inside, slack = nearest <= radius, abs(nearest - radius) * (1 - 1e-6)
+            for axis in range(3):
+                memo[axis] = targets[place, axis]
+        out[place] = inside
+
+
+@step
+def _read_field(
+    cover: Cover,
+    root: int,
+    patches: Patches,
+    shape: Shape,
+    rules: Rules,
+    lon: Floats,
+    lat: Floats,
+    targets: Floats,
+    reached: Mask,
+    nodes: Indices,
+    area: Floats,
+    out: Floats,
+    time: int,
+    first: int,
+) -> None:
+    """Leaves the value, unrest and remoteness in `out`'s planes.
+
+    The patches found for one place are kept for as long as the next ones stay near it.
+    """
+    boxes, count, wide, high = cover.boxes, 0, 0.0, 0.0
+    for place in range(len(lon)):
+        total = field = unrest = remoteness = 0.0
+        if reached[place]:
+            east, north = _inside(boxes[root], lon[place], lat[place], rules.period)
+            if not count or abs(east - area[0]) > area[2] or abs(north - area[1]) > area[3]:
+                area[0], area[1], area[2], area[3] = east, north, wide, high
+                count = gather(cover, root, area, rules.period, nodes)
+                wide = high = np.inf
+                for node in nodes[:count]:
+                    wide, high = min(wide, boxes[node, 2] / 2), min(high, boxes[node, 3] / 2)
+            x, y, z = targets[place, 0], targets[place, 1], targets[place, 2]
+            for node in nodes[:count]:
+                share, patch = weight(boxes, node, east, north, rules.period), cover.links[node, 1]
+                if share > 0:
+                    total += share
+                    field += share * read_value(patches, patch, shape, x, y, z)
+                    if len(out) > 1:
+                        restless, remote = read_doubt(patches, patch, shape, x, y, z)
+                        unrest, remoteness = unrest + share * restless, remoteness + share * remote
+        out[0, time, first + place] = rules.gain * _from_field(field / total, rules.offset)
+        if len(out) > 1:
+            out[1, time, first + place] = unrest / total
+            out[2, time, first + place] = remoteness / total
+
+
+@step
+def _inside(box: Floats, lon: float, lat: float, period: float) -> tuple[float, float]:
+    """The nearest position in the box."""
+    if abs(lon - box[0]) > period / 2:
+        lon -= period * math.floor((lon - box[0]) / period + 0.5)
+    east = min(max(lon, box[0] - box[2]), box[0] + box[2])
+    return east, min(max(lat, box[1] - box[3]), box[1] + box[3])
+
+
+@step
+def _own(own: Floats, sites: Indices, squares: Floats, radius: float) -> tuple[float, float]:
+    """The share that monitors right beside a place take of its estimate, and their value."""
+    total = value = 0.0
+    for row, site in enumerate(sites):
+        if not math.isnan(own[site]):
+            if squares[row] == 0:
+                return 1.0, own[site]
+            closeness = (radius / math.sqrt(squares[row]) - 1) ** 2 / 10
+            total, value = total + closeness, value + closeness * own[site]
+    return (total / (1 + total), value / total) if total else (0.0, 0.0)
+
+
+@step
+def _bound(rules: Rules, low: float, high: float, out: Floats, time: int, column: int) -> None:
+    """Turns a place's unrest and remoteness into the ends of its interval."""
+    value, unrest, remoteness = out[0, time, column], out[1, time, column], out[2, time, column]
+    power = rules.unrest_power * math.log(unrest) + rules.remoteness_power * math.log(remoteness)
+    field = value
+    if not math.isnan(rules.offset):
+        field = math.sqrt(max(value, 0.0) + rules.offset)
+        power += rules.level_power * math.log(field)
+    width = rules.width * math.exp(power)
+    out[1, time, column] = min(value, _from_field(field + low * width, rules.offset))
+    out[2, time, column] = max(value, _from_field(field + high * width, rules.offset))
+
+
+@step
+def _from_field(field: float, offset: float) -> float:
+    if math.isnan(offset) or math.isnan(field):
+        return field
+    return max(max(field, 0.0) ** 2 - offset, 0.0)

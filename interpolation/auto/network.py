@@ -1,0 +1,85 @@
+"""The sites that auto knows, and their readings around a time."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from interpolation.arrays import DAY, HOUR, Floats, Indices, Mask
+from interpolation.auto.tuning import Tuning
+from interpolation.distance import embed
+from interpolation.kdtree import KDTree
+from interpolation.reduction import lag_ticks, site_values
+from interpolation.samples import Samples
+
+_MOST_STEPS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Per site, what was measured around one time. NaN is nothing."""
+
+    readings: Floats  # (sites, steps), with the time itself in the middle
+    bridged: Floats  # the reading, or the line across a gap, as reduction gives it
+
+    @property
+    def middle(self) -> int:
+        return self.readings.shape[1] // 2
+
+    def without(self, hidden: Mask) -> "Window":
+        readings = np.where(hidden[:, None], np.nan, self.readings)
+        return Window(readings, np.where(hidden, np.nan, self.bridged))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The samples' sites, with those that only the tuning remembers."""
+
+    samples: Samples
+    lag: np.timedelta64 | None
+    extrapolate: bool
+    step: int  # in ticks
+    rows: Indices  # where each of the samples' sites is among these
+    lon: Floats
+    lat: Floats
+    points: Floats
+    tree: KDTree
+    level: Floats  # NaN for a site that the tuning does not know
+
+    @classmethod
+    def of(
+        cls, samples: Samples, tuning: Tuning, lag: np.timedelta64 | None, extrapolate: bool
+    ) -> Self:
+        sites = samples.sites
+        listed = np.append(sites.lon, tuning.lon) + 1j * np.append(sites.lat, tuning.lat)
+        places, rows = np.unique(listed, return_inverse=True)
+        level = np.full(len(places), np.nan)
+        level[rows[len(sites) :]] = tuning.level
+        lon, lat = places.real.copy(), places.imag.copy()
+        points = embed(lon, lat, tuning.distance)
+        if tuning.step_seconds is None:
+            step = lag_ticks(DAY if lag is not None and lag >= 2 * DAY else HOUR)
+        else:
+            step = max(1, round(tuning.step_seconds * 1e6))
+        tree = KDTree.build(points)
+        return cls(
+            samples, lag, extrapolate, step, rows[: len(sites)], lon, lat, points, tree, level
+        )
+
+    def window(self, tick: int) -> Window:
+        """Reads no sample further than `lag` from `tick`."""
+        limit = lag_ticks(self.lag)
+        side = min(_MOST_STEPS, limit // self.step)
+        offsets = np.arange(-side, side + 1) * self.step
+        # Off the steps, a reading is the line between two that are less than a step away.
+        slack = np.minimum(self.step - 1, limit - np.abs(offsets))
+        readings = np.full((len(self.lon), len(offsets)), np.nan)
+        for allowed in {int(slack[0]), int(slack[side])}:
+            columns = np.flatnonzero(slack == allowed)
+            readings[self.rows[:, None], columns] = site_values(
+                self.samples, tick + offsets[columns], np.timedelta64(allowed, "us")
+            )
+        bridged = np.full(len(self.lon), np.nan)
+        now = site_values(self.samples, np.array([tick]), self.lag, self.extrapolate)
+        bridged[self.rows] = now[:, 0]
+        return Window(readings, bridged)

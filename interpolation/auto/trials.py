@@ -1,0 +1,133 @@
+"""Cross-validation inside a fit: some readings, each with what is left once its site is hidden."""
+
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+from interpolation.arrays import Floats, Indices
+from interpolation.auto.gaps import History, history
+from interpolation.auto.network import Network
+from interpolation.auto.patches import SITES, Shape, read_centres, solve
+from interpolation.auto.screening import Screened
+from interpolation.auto.snapshot import take_snapshot
+from interpolation.auto.tuning import Tuning
+from interpolation.threads import spread
+
+Table = TypeVar("Table", Screened, History)
+
+_FOLDS = 10
+_READINGS = 20_000
+_MOST_ROUNDS = 600
+_GAP_READINGS = 8000
+_ROUNDS_PER_BATCH = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Hidden readings, and the sites that are left to estimate them from."""
+
+    observed: Floats
+    targets: Floats
+    members: Indices  # per target, its nearest rows of `points` and `screened`
+    points: Floats
+    screened: Screened
+
+
+@dataclass(frozen=True, eq=False)
+class SiteTrials:
+    batches: list[Batch]
+
+    @property
+    def observed(self) -> Floats:
+        return np.concatenate([np.empty(0), *(batch.observed for batch in self.batches)])
+
+    def estimate(self, tuning: Tuning, sites: int = SITES) -> Floats:
+        """Rows of value, unrest and remoteness, from each target's nearest `sites`."""
+
+        def work(start: int, _: int) -> Floats:
+            batch = self.batches[start]
+            members = np.ascontiguousarray(batch.members[:, :sites])
+            patches = solve(batch.targets, members, batch.points, batch.screened, tuning)
+            return read_centres(patches, Shape.of(tuning))
+
+        read = np.hstack(spread(work, len(self.batches), 1))
+        read[0] = tuning.gain * tuning.from_field(read[0])
+        return read
+
+
+def site_trials(network: Network, group: Indices, tuning: Tuning) -> SiteTrials:
+    """Each round hides a tenth of the groups of sites at one time."""
+    samples = network.samples
+    steps = samples.steps.view(np.int64)
+    wanted = _FOLDS * _READINGS * len(steps) // len(samples)
+    count = min(max(wanted, _FOLDS), _MOST_ROUNDS, _FOLDS * len(steps))
+    ticks = steps[np.arange(count) * len(steps) // count]
+    fold = np.random.default_rng(0).permutation(group.max() + 1)[group] % _FOLDS
+
+    def work(start: int, stop: int) -> Batch | None:
+        rounds = (
+            _round(network, int(ticks[number]), fold == number % _FOLDS, tuning)
+            for number in range(start, stop)
+        )
+        return _merged([each for each in rounds if each])
+
+    return SiteTrials([batch for batch in spread(work, count, _ROUNDS_PER_BATCH) if batch])
+
+
+def gap_trials(network: Network, tuning: Tuning) -> tuple[Floats, History] | None:
+    """Readings, and the histories that would have filled in for them."""
+    steps = network.samples.steps.view(np.int64)
+    count = min(len(steps), 100, 12 + _GAP_READINGS * len(steps) // len(network.samples))
+    observed, histories = [], []
+    for tick in steps[(2 * np.arange(count) + 1) * len(steps) // (2 * count)]:
+        window = network.window(int(tick))
+        if snapshot := take_snapshot(network, window, tuning):
+            trust = np.zeros(len(network.lon))
+            trust[snapshot.sites] = snapshot.screened.trust
+            now = window.readings[:, window.middle]
+            sites = np.flatnonzero(np.isfinite(now + network.level) & (trust > 0.5))
+            observed.append(now[sites])
+            series = tuning.to_field(window.readings)
+            histories.append(history(network, series, trust, sites, tuning))
+    return (np.concatenate(observed), _stacked(histories)) if observed else None
+
+
+def _round(network: Network, tick: int, hidden: np.ndarray, tuning: Tuning) -> Batch | None:
+    window = network.window(tick)
+    now = window.readings[:, window.middle]
+    targets = np.flatnonzero(hidden & np.isfinite(now))
+    snapshot = take_snapshot(network, window.without(hidden), tuning) if len(targets) else None
+    if snapshot is None:
+        return None
+    near = snapshot.tree.nearest(network.points[targets], SITES)
+    members = np.full((len(targets), SITES), -1)
+    size = min(SITES, len(snapshot.sites))
+    members[:, :size] = near.index[near.start[:-1, None] + np.arange(size)]
+    points = network.points
+    return Batch(now[targets], points[targets], members, points[snapshot.sites], snapshot.screened)
+
+
+def _merged(rounds: list[Batch]) -> Batch | None:
+    if not rounds:
+        return None
+    firsts = np.cumsum([0, *(len(each.points) for each in rounds)])
+    members = [
+        np.where(each.members < 0, -1, each.members + first)
+        for each, first in zip(rounds, firsts, strict=False)
+    ]
+    return Batch(
+        np.concatenate([each.observed for each in rounds]),
+        np.concatenate([each.targets for each in rounds]),
+        np.concatenate(members),
+        np.concatenate([each.points for each in rounds]),
+        _stacked([each.screened for each in rounds]),
+    )
+
+
+def _stacked(tables: list[Table]) -> Table:
+    columns: dict[str, Any] = {
+        field.name: np.concatenate([getattr(table, field.name) for table in tables])
+        for field in fields(tables[0])
+    }
+    return type(tables[0])(**columns)
