@@ -8,6 +8,8 @@ import numpy as np
 
 from interpolation.streaming.windows import READING, Readings
 
+COUNTS = ("received", "malformed", "late", "future", "windows", "closed_early")
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:

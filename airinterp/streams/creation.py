@@ -44,13 +44,15 @@ def create_stream(
         return Stream.objects.create(dataset=dataset, settings=settings, retention=retention)
 
 
-def stream_to_feed(name: str, definition: Definition, **options: Any) -> Stream:
+def stream_to_feed(name: str, definition: Definition, unit: str, simulated: bool) -> Stream:
     """The stream of this name, which is made if it is new and must match if it is not."""
     dataset = Dataset.objects.filter(name=name).first()
     if dataset is None:
-        return create_stream(name, definition, **options)
+        return create_stream(name, definition, unit=unit, simulated=simulated)
     if dataset.kind != Dataset.Kind.STREAM:
         raise InterpolationError(f"The dataset {name} is not a stream. Choose another name.")
+    if simulated and not dataset.simulated:
+        raise InterpolationError(f"The stream {name} is for real readings. Choose another name.")
     stored, wanted = dataset.stream.settings, definition.to_json()
     for setting in ("grid", "window", "pollutant"):
         if stored[setting] != wanted[setting]:

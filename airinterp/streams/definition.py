@@ -19,7 +19,7 @@ SECOND = 1_000_000
 PAUSE = 400_000
 
 DURATIONS = {
-    "window": "The length of a window, such as 1s, 500ms or 5m.",
+    "window": "The length of a window, such as 500ms or 5m. Default: 1s.",
     "lateness": "How long a window stays open past its end. "
     "By default 1s, or a tenth of the window if that is longer.",
     "horizon": "How far ahead a reading may be before it counts as far-future. "

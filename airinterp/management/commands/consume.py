@@ -1,17 +1,14 @@
-import signal
-import threading
 from typing import Any
 
-from airinterp.cli.command import Command as BaseCommand
+from airinterp.cli import command
 from airinterp.streams.consumer import consume
+from airinterp.streams.flags import stop_on_signal
 
 
-class Command(BaseCommand):
-    help = "Turn the readings that are pushed to streams into rasters. serve runs one."
+class Command(command.Command):
+    help = "Turn the readings that are pushed to streams into rasters."
     example = "airinterp consume"
 
-    def handle(self, **options: Any) -> None:
-        stop = threading.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: stop.set())
-        consume(stop)
+    def handle(self, **_: Any) -> None:
+        with stop_on_signal() as stop:
+            consume(stop)

@@ -72,7 +72,7 @@ class RedisQueue:
             return [token.decode() for token in self._redis.hkeys(_BACKLOGS)]
 
     def take(self, stream: Stream) -> dict[str, bytes]:
-        """The lock shows that no other consumer is at work, so what is pending is claimed at once."""
+        """Under the lock no other consumer is at work, so pending batches are claimed at once."""
         batches, me = _batches(stream.token), socket.gethostname()
         with _reporting_faults():
             if not self._redis.exists(batches):

@@ -1,0 +1,110 @@
+"""`/api/datasets/{name}/readings`: batches pushed to a stream."""
+
+import logging
+
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api.datasets import DatasetView, managed
+from airinterp.api.errors import ApiError
+from airinterp.api.jobs import IDEMPOTENCY_KEY
+from airinterp.api.shapes import ErrorSerializer
+from airinterp.streams.intake import KeyReused, accept
+from airinterp.streams.models import Stream
+from airinterp.streams.parsing.body import MOST_BYTES, MOST_READINGS, TooMany, read_body
+from airinterp.streams.parsing.parser import READ_OPTIONS
+from airinterp.streams.queues.base import QueueFull, QueueUnavailable
+from ingest.formats.options import OPTIONS, ReadOptions
+from ingest.models import Dataset
+
+logger = logging.getLogger(__name__)
+
+_OPTIONS = [name for name in READ_OPTIONS if name != "pollutant"]
+_TOO_LARGE = f"A batch may have {MOST_READINGS:,} readings and {MOST_BYTES:,} bytes. Split it."
+
+
+class PushedReadingSerializer(serializers.Serializer):
+    sensor = serializers.CharField(required=False)
+    lon = serializers.FloatField()
+    lat = serializers.FloatField()
+    time = serializers.CharField(required=False, help_text="ISO 8601, or seconds since 1970.")
+    value = serializers.FloatField()
+
+
+class PushSerializer(serializers.Serializer):
+    readings = PushedReadingSerializer(many=True)
+
+
+class ReceiptSerializer(serializers.Serializer):
+    received = serializers.IntegerField()
+    accepted = serializers.IntegerField(help_text="Queued. Some may yet prove to be late.")
+    malformed = serializers.IntegerField()
+    future = serializers.IntegerField()
+    problems = serializers.ListField(child=serializers.CharField(), help_text="The first few.")
+    duplicate = serializers.BooleanField(help_text="An earlier request had this Idempotency-Key.")
+
+
+class Readings(DatasetView):
+    @extend_schema(
+        request={
+            "application/json": PushSerializer,
+            "application/x-ndjson": OpenApiTypes.STR,
+            "text/csv": OpenApiTypes.STR,
+        },
+        parameters=[
+            IDEMPOTENCY_KEY,
+            *(OpenApiParameter(n, str, description=OPTIONS[n].metadata["help"]) for n in _OPTIONS),
+        ],
+        responses={202: ReceiptSerializer}
+        | dict.fromkeys((400, 404, 409, 413, 429, 503), ErrorSerializer),
+    )
+    def post(self, request: Request, name: str) -> Response:
+        """Queues readings for a stream. Once this answers 202, they will be counted once."""
+        stream, body = _stream(request, name), _body(request)
+        given = {option: request.query_params.get(option) for option in _OPTIONS}
+        options = ReadOptions.of(given, pollutant=stream.settings["pollutant"])
+        key = request.headers.get("Idempotency-Key", "")
+        try:
+            return Response(accept(stream, read_body(body, options), body, key), 202)
+        except TooMany:
+            raise ApiError(413, "too_large", _TOO_LARGE) from None
+        except KeyReused:
+            message = "This Idempotency-Key was used for a different batch."
+            raise ApiError(409, "conflict", message, "Idempotency-Key") from None
+        except QueueFull:
+            raise _try_again(429, "backlog_full", "Readings are coming too fast.", 1) from None
+        except QueueUnavailable as error:
+            logger.error("Redis failed a batch: %s", error)
+            raise _try_again(503, "unavailable", "The queue cannot be reached.", 5) from None
+
+
+def _stream(request: Request, name: str) -> Stream:
+    dataset = managed(request, name)
+    if dataset.kind != Dataset.Kind.STREAM:
+        raise ApiError(409, "conflict", "Readings can only be pushed to a stream.", "name")
+    return dataset.stream
+
+
+def _body(request: Request) -> bytes:
+    if request.content_type.startswith("multipart/"):
+        message = "Send the readings as the body itself, as curl's --data-binary does."
+        raise ApiError(415, "unsupported_media_type", message)
+    body = request._request.read(MOST_BYTES + 1)
+    if len(body) > MOST_BYTES:
+        raise ApiError(413, "too_large", _TOO_LARGE)
+    if not body:
+        raise ApiError(400, "bad_file", "The body is empty, or came with no Content-Length.")
+    return body
+
+
+def _try_again(status: int, code: str, cause: str, seconds: int) -> ApiError:
+    error = ApiError(status, code, f"{cause} Send this batch again in {seconds} s.")
+    error.wait = seconds  # type: ignore[attr-defined]
+    return error
+
+
+urlpatterns = [path("datasets/<slug:name>/readings", Readings.as_view())]

@@ -1,0 +1,101 @@
+import subprocess
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from airinterp.cli import command
+from airinterp.processes import web
+from airinterp.streams import simulated
+from airinterp.streams.definition import Definition
+from airinterp.streams.flags import add_definition_flags, stop_on_signal
+from airinterp.streams.sinks import dataset_sink
+from interpolation.streaming.simulator import PATTERNS, Simulation
+from interpolation.streaming.windows import MOST_READINGS
+
+_DENVER = "-105.3,39.5,-104.6,40,0.002"
+_FILE_WINDOWS = 60
+_HOST = "127.0.0.1"
+
+
+class Command(command.Command):
+    help = "Simulate sensors that move through a drifting plume, for the live map or as a file."
+    example = "airinterp simulate --serve"
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        where = parser.add_mutually_exclusive_group()
+        help = "Write the readings to a .csv or .jsonl file, or as CSV to - for standard output."
+        where.add_argument("-o", "--output", metavar="FILE", help=help)
+        help = "Feed this dataset. Default: simulated."
+        where.add_argument("--dataset", metavar="NAME", default="simulated", help=help)
+        help = "Also run the web server, on this port or 8000."
+        parser.add_argument("--serve", nargs="?", const=8000, type=int, metavar="PORT", help=help)
+        add = parser.add_argument
+        add("--sensors", type=int, default=20_000, metavar="N", help="Default: 20000.")
+        add(
+            "--pattern",
+            choices=PATTERNS,
+            default="dense",
+            help="Free, or on roads. Default: dense.",
+        )
+        add("--noise", type=float, default=0.05, metavar="X", help="Relative error. Default: 0.05.")
+        add("--seed", type=int, default=0, metavar="N", help="The same seed gives the same fleet.")
+        help = f"Stop after so many. Default: never, or {_FILE_WINDOWS} with --fast or a file."
+        add("--windows", type=int, metavar="N", help=help)
+        add("--fast", action="store_true", help="Do not wait for real time. Files never do.")
+        add_definition_flags(parser, _DENVER)
+
+    def handle(self, *, output: str | None, serve: int | None, **options: Any) -> None:
+        _check(output, serve, options["sensors"], options["windows"])
+        definition = Definition.of(options)
+        fleet = (options[name] for name in ("sensors", "pattern", "seed", "noise"))
+        simulation = Simulation(definition.grid, *fleet)
+        live = not options["fast"] and output in (None, "-")
+        count = options["windows"] or (None if live else _FILE_WINDOWS)
+        with stop_on_signal() as stop:
+            batches = simulated.rounds(simulation, definition.timing.size, count, live, stop)
+            if output is not None:
+                with _opened(output) as file:
+                    simulated.write_rows(batches, file, output.lower().endswith(".jsonl"))
+                return
+            sink = dataset_sink(options["dataset"], definition, simulated=True)
+            with _web_server(serve, options["dataset"]):
+                simulated.feed(batches, simulation, definition, sink, self._say)
+
+    def _say(self, line: str) -> None:
+        self.stdout.write(line)
+        self.stdout.flush()
+
+
+def _check(output: str | None, serve: int | None, sensors: int, windows: int | None) -> None:
+    if output is not None and serve is not None:
+        raise command.BadInput("--serve shows a dataset, so it does not go with -o")
+    if output not in (None, "-") and not str(output).lower().endswith((".csv", ".jsonl")):
+        raise command.BadInput(f"-o takes a .csv or .jsonl file, or -, not {output!r}")
+    if not 0 < sensors <= MOST_READINGS // 4:
+        raise command.BadInput(f"--sensors must be from 1 to {MOST_READINGS // 4}")
+    if serve is not None and not 0 < serve < 65536:
+        raise command.BadInput("--serve takes a port from 1 to 65535")
+    if windows is not None and windows < 1:
+        raise command.BadInput("--windows must be at least 1")
+
+
+def _opened(output: str) -> AbstractContextManager[BinaryIO]:
+    return nullcontext(sys.stdout.buffer) if output == "-" else Path(output).open("wb")
+
+
+@contextmanager
+def _web_server(port: int | None, dataset: str) -> Iterator[None]:
+    if port is None:
+        print(f"Feeding the map at /?dataset={dataset} of `airinterp serve`.", file=sys.stderr)
+        yield
+        return
+    with subprocess.Popen(web.prepare(_HOST, port)) as server:
+        print(f"Watch it at {web.address_of(_HOST, port)}?dataset={dataset}", file=sys.stderr)
+        try:
+            yield
+        finally:
+            server.terminate()

@@ -1,0 +1,47 @@
+"""What the commands that run a stream have in common."""
+
+import re
+import signal
+import threading
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from airinterp.streams.definition import DURATIONS
+from interpolation.streaming.shell_idw import SHELL_PARAMETERS, ShellIDW
+
+
+def add_definition_flags(parser: ArgumentParser, grid: str | None = None) -> None:
+    """With no default `grid`, the flag is required."""
+    # Lets the value of `--grid -74.3,40.5,...` start with a minus.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    group = parser.add_argument_group("rasters and windows")
+    help = "The raster's edges and the size of its cells."
+    group.add_argument("--grid", metavar="W,S,E,N,STEP", default=grid, required=not grid, help=help)
+    for name, help in DURATIONS.items():
+        group.add_argument(f"--{name}", metavar="SPAN", help=help)
+    for name, parameter in SHELL_PARAMETERS.items():
+        help = f"{parameter.help} Default: {getattr(ShellIDW, name)}."
+        group.add_argument(f"--{name}", metavar="|".join(parameter.choices) or "N|auto", help=help)
+
+
+@contextmanager
+def stop_on_signal() -> Iterator[threading.Event]:
+    """Ctrl-C or SIGTERM sets the event, so that work can end tidily. A second one is as usual."""
+    stop = threading.Event()
+    usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+
+    def restore() -> None:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+    def ask_to_stop(*_: object) -> None:
+        restore()
+        stop.set()
+
+    for number in usual:
+        signal.signal(number, ask_to_stop)
+    try:
+        yield stop
+    finally:
+        restore()

@@ -1,0 +1,62 @@
+"""Which column of a stream holds what."""
+
+from ingest.formats import titles
+from ingest.formats.columns import Columns
+from ingest.formats.options import ReadOptions
+from ingest.formats.sheet import Sheet, is_numeric
+from ingest.pollutants import find_pollutant
+
+
+def choose_columns(sheet: Sheet, options: ReadOptions, needs_time: bool) -> Columns:
+    columns = Columns(sheet, options)
+    columns.choose_positions()
+    timed = columns.choose_time() or columns.choose_time_by_content()
+    for role in ("id", "parameter", "unit"):
+        columns.choose(role)
+    if (simulated := columns.titled("simulated")) is not None:
+        columns.chosen["simulated"] = simulated
+    if "value" not in columns.chosen:
+        columns.chosen["value"] = _value_column(columns)
+    # A column left over is likelier to be the time under an odd title than no time at all.
+    if not timed and (needs_time or columns.free()):
+        cause = f"none of its columns ({columns.listing()}) is called time"
+        raise columns.error(f"{cause}; rename one, or name it with --time-column", "time")
+    return columns
+
+
+def quantity_of(columns: Columns) -> str | None:
+    """The pollutant or other quantity that the options, the title or the first row name."""
+    title = columns.titles[columns.chosen["value"]]
+    named = [columns.options.pollutant] if columns.options.pollutant else []
+    if "parameter" in columns.chosen:
+        named += columns.sheet.header.sample(columns.chosen["parameter"])
+    if named:
+        return quantity_key(named[0])
+    if pollutant := titles.pollutant_in(title):
+        return pollutant.key
+    return None if titles.is_known(title) or is_numeric(title) else titles.slug(title)
+
+
+def quantity_key(name: str) -> str:
+    pollutant = find_pollutant(name)
+    return pollutant.key if pollutant else titles.slug(name)
+
+
+def _value_column(columns: Columns) -> int:
+    wanted = columns.options.pollutant and quantity_key(columns.options.pollutant)
+    held = {at: _quantity_in(columns.titles[at]) for at in columns.free()}
+    if named := [at for at in held if held[at] == wanted]:
+        return named[0]
+    if (plain := columns.titled(*titles.SPELLINGS["value"])) is not None:
+        return plain
+    pollutants = [at for at in held if find_pollutant(held[at])]
+    if not wanted and len(pollutants or held) == 1:
+        return (pollutants or list(held))[0]
+    cause = f"none of its columns ({columns.listing()}) is called {wanted or 'value'}"
+    cause += " or value" if wanted else ""
+    raise columns.error(f"{cause}; rename one, or name it with --value-column", "value")
+
+
+def _quantity_in(title: str) -> str:
+    pollutant = titles.pollutant_in(title)
+    return pollutant.key if pollutant else titles.slug(title)

@@ -1,0 +1,160 @@
+"""Splits blocks of CSV or JSON Lines into cells. In a stream, a row is always one line."""
+
+import csv
+import io
+import json
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from ingest.formats.delimited import Delimited
+from ingest.formats.errors import FormatError
+from ingest.formats.limits import MOST_COLUMNS
+from ingest.formats.options import ReadOptions
+from ingest.formats.packing import Allowance, Member
+from ingest.formats.sheet import TOP, Header, Sheet
+
+_SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+_USUAL_TOP = 6
+
+# A row's cells, or else why it has none.
+Row = Sequence[str | None] | str
+
+
+class LiveSheet(Sheet):
+    """Its rows are handed to `cells` as they come, so it has none of its own."""
+
+    def chunks(self, columns: Mapping[str, int], most_rows: int) -> Iterator[pl.DataFrame]:
+        return iter(())
+
+    def cells(self, block: bytes, line: int, columns: Mapping[str, int]) -> pl.DataFrame:
+        """A row for each line from `line` on: `line`, `fault`, and the columns as text."""
+        try:
+            table = self._quickly(block, columns)
+        except pl.exceptions.PolarsError:
+            table = None
+        if table is None or len(table) != block.count(b"\n"):
+            lines = block.decode(errors="replace").split("\n")[:-1]
+            return frame_of([self._row(text) for text in lines], line, columns)
+        return table.with_columns(fault=pl.lit(None, pl.String)).with_row_index("line", line)
+
+    @abstractmethod
+    def _quickly(self, block: bytes, columns: Mapping[str, int]) -> pl.DataFrame | None:
+        """The whole block through polars, if every line is well formed."""
+
+    @abstractmethod
+    def _row(self, text: str) -> Row: ...
+
+
+class DelimitedLines(LiveSheet):
+    def __init__(self, name: str, top: list[bytes], options: ReadOptions) -> None:
+        # Recognising a header costs time for each line that is looked at.
+        sheet = _recognised(name, top[:_USUAL_TOP], options)
+        if len(top) > _USUAL_TOP and not (sheet.header.has_positions and sheet.header.rows):
+            sheet = _recognised(name, top, options)
+        super().__init__(name, sheet.header, sheet.details)
+        self._separator = _SEPARATORS[sheet.details["separator"]]
+
+    def _quickly(self, block: bytes, columns: Mapping[str, int]) -> pl.DataFrame | None:
+        width = len(self.header.titles)
+        if self._separator == " " or b' "' in block or block.count(b"\n") * width > 2 * len(block):
+            return None
+        schema = {str(column): pl.String for column in range(width + 1)}
+        cells = pl.read_csv(
+            block,
+            has_header=False,
+            separator=self._separator,
+            schema=schema,
+            missing_columns="insert",
+        )
+        if cells[str(width)].count() or b"#" in block:
+            return None
+        return cells.select(**{role: pl.col(str(column)) for role, column in columns.items()})
+
+    def _row(self, text: str) -> Row:
+        if text.startswith("#") and text.count(self._separator) < len(self.header.titles) - 1:
+            return ()
+        try:
+            reader = csv.reader([text.strip(" ")], delimiter=self._separator, skipinitialspace=True)
+            cells = next(reader, [])
+        except csv.Error:
+            return "it has a cell that is too long"
+        if any(cell.strip() for cell in cells[len(self.header.titles) :]):
+            return f"it has {len(cells)} cells where the header has {len(self.header.titles)}"
+        return cells
+
+
+class JsonLines(LiveSheet):
+    """The columns are the keys of the first objects."""
+
+    def __init__(self, name: str, top: Sequence[Any]) -> None:
+        objects = [item for item in top if isinstance(item, dict)]
+        titles = list(dict.fromkeys(key for item in objects for key in item))[: MOST_COLUMNS + 1]
+        if not titles:
+            raise FormatError(name, None, "it has no object with lon, lat, time and value")
+        titles = [_as_text(title) or "" for title in titles]
+        rows = [(0, [_as_text(item.get(title)) or "" for title in titles]) for item in objects]
+        super().__init__(name, Header(titles, 0, rows, (True, 0)), {"decimal": "point"})
+
+    def row_of(self, item: Any) -> Row:
+        if not isinstance(item, dict):
+            return "it is not a JSON object"
+        cells = [_as_text(item.get(title)) for title in self.header.titles]
+        return cells if any(cells) else "it has none of the keys that the first rows have"
+
+    def _quickly(self, block: bytes, columns: Mapping[str, int]) -> pl.DataFrame | None:
+        keys = {role: self.header.titles[column] for role, column in columns.items()}
+        cells = pl.read_ndjson(block, schema=dict.fromkeys(keys.values(), pl.String))
+        cells = pl.DataFrame({role: cells[key] for role, key in keys.items()})
+        return None if cells["lon"].has_nulls() else cells
+
+    def _row(self, text: str) -> Row:
+        return self.row_of(parsed(text)) if text.strip() else ()
+
+
+def open_sheet(name: str, block: bytes, options: ReadOptions, final: bool) -> LiveSheet | None:
+    """None if more lines are needed to tell the columns."""
+    top = block.split(b"\n", TOP)[:-1]
+    final = final or len(top) >= TOP
+    if any(line.lstrip().startswith(b'{"') for line in top[:3]) or block.lstrip()[:1] == b"{":
+        items = [parsed(line) for line in top]
+        usable = final or any(isinstance(item, dict) and item for item in items)
+        return JsonLines(name, items) if usable else None
+    if not block.strip() and not final:
+        return None
+    sheet = DelimitedLines(name, top, options)
+    known = sheet.header.has_positions and sheet.header.rows
+    return sheet if final or known or len(sheet.header.rows) >= _USUAL_TOP else None
+
+
+def parsed(text: str | bytes) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+
+
+def frame_of(rows: Sequence[Row], line: int, columns: Mapping[str, int]) -> pl.DataFrame:
+    table: dict[str, list[str | None]] = {
+        role: [None if isinstance(row, str) or at >= len(row) else row[at] for row in rows]
+        for role, at in columns.items()
+    }
+    table["fault"] = [row if isinstance(row, str) else None for row in rows]
+    return pl.DataFrame(table, dict.fromkeys(table, pl.String)).with_row_index("line", line)
+
+
+def _recognised(name: str, top: list[bytes], options: ReadOptions) -> Sheet:
+    text = b"\n".join(top) + b"\n"
+    member = Member(name, io.BytesIO(text), Allowance(len(text), ""))
+    return Delimited(member, replace(options, encoding="utf-8"))
+
+
+def _as_text(item: Any) -> str | None:
+    if item is None or isinstance(item, dict | list):
+        return None
+    text = str(item)
+    # JSON can spell half a surrogate pair, which UTF-8 cannot.
+    return text if text.isascii() else text.encode(errors="replace").decode()
