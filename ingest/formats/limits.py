@@ -7,6 +7,7 @@ MEGABYTE = 1_000_000
 LONGEST_LINE = MEGABYTE
 MOST_COLUMNS = 2_000
 MOST_FILES = 20_000
+MOST_CELLS = 30_000_000
 # EPA's repetitive files unpack to about 35 times their size, and a deflate bomb to 1,000 times.
 HIGHEST_RATIO = 200
 RATIO_APPLIES_FROM = 32 * MEGABYTE

@@ -1,0 +1,1 @@
+"""Estimates as files: tables, rasters and animations."""

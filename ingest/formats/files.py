@@ -1,0 +1,108 @@
+"""From paths to the files in them, and from a file to its sheet of cells."""
+
+import io
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import IO
+
+from ingest.formats.delimited import Delimited
+from ingest.formats.errors import FormatError
+from ingest.formats.limits import LARGEST_HELD, MOST_FILES
+from ingest.formats.options import ReadOptions
+from ingest.formats.packing import Member, is_hidden, members
+from ingest.formats.parquet import Parquet
+from ingest.formats.sheet import Sheet
+from ingest.formats.workbook import Workbook
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DOCUMENTS = {".md", ".pdf", ".htm", ".html", ".doc", ".docx", ".png", ".jpg", ".json", ".ini"}
+_REMARKS = ("readme", "license", "licence", "thumbs.db")
+
+
+@dataclass(frozen=True)
+class Upload:
+    """An open, seekable file, and the name that messages call it by."""
+
+    name: str
+    stream: IO[bytes]
+
+
+Source = str | PathLike[str] | Upload
+
+
+def name_of(source: Source) -> str:
+    if isinstance(source, Upload):
+        return source.name
+    return "standard input" if source == "-" else str(source)
+
+
+def files_in(source: Source, options: ReadOptions) -> Iterator[Member]:
+    """The data files that a path, a folder or an archive holds. `-` is standard input."""
+    name = name_of(source)
+    for member in _members(source, options.limits.unpacked_bytes):
+        if member.name == name or not _is_document(Path(member.name)):
+            yield member
+
+
+def only_file(source: Source, options: ReadOptions) -> Iterator[Member]:
+    """As `files_in`, where just one is wanted. Read it before asking for the next."""
+    found = 0
+    for found, member in enumerate(files_in(source, options), 1):
+        if found > 1:
+            raise FormatError(name_of(source), None, "it holds several files; give one of them")
+        yield member
+    if not found:
+        raise FormatError(name_of(source), None, "it holds no data files")
+
+
+def open_sheet(member: Member, options: ReadOptions) -> Sheet:
+    if member.head.startswith(b"PAR1"):
+        return Parquet(member)
+    if member.head.startswith(b"PK\3\4"):
+        return Workbook(member, options)
+    if member.head.startswith(_OLD_EXCEL):
+        cause = "it is an old or a protected Excel file; save it as xlsx or CSV"
+        raise FormatError(member.name, None, cause)
+    return Delimited(member, options)
+
+
+def _members(source: Source, limit: int) -> Iterator[Member]:
+    if isinstance(source, Upload):
+        yield from members(source.stream, source.name, limit)
+    elif source == "-":
+        yield from members(_held(sys.stdin.buffer), name_of(source), min(limit, LARGEST_HELD))
+    elif Path(source).is_dir():
+        for path in _listing(Path(source)):
+            yield from _members(path, limit)
+    else:
+        try:
+            stream = Path(source).open("rb")  # noqa: SIM115
+        except OSError as error:
+            raise FormatError(str(source), None, f"it cannot be read: {error.strerror}") from None
+        with stream:
+            if stream.seekable():
+                yield from members(stream, str(source), limit)
+            else:
+                yield from members(_held(stream), str(source), min(limit, LARGEST_HELD))
+
+
+def _held(pipe: IO[bytes]) -> IO[bytes]:
+    return io.BytesIO(pipe.read(LARGEST_HELD + 1))
+
+
+def _listing(folder: Path) -> list[Path]:
+    paths = []
+    for path in folder.rglob("*"):
+        if path.is_file() and not is_hidden(path.relative_to(folder).as_posix()):
+            paths.append(path)
+        if len(paths) > MOST_FILES:
+            cause = f"it holds more than the limit of {MOST_FILES:,} files"
+            raise FormatError(str(folder), None, cause)
+    return sorted(path for path in paths if not _is_document(path))
+
+
+def _is_document(path: Path) -> bool:
+    return path.suffix.lower() in _DOCUMENTS or path.name.lower().startswith(_REMARKS)

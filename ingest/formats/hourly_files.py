@@ -1,0 +1,120 @@
+"""Measurements from AirNow's files, whose positions are in a site list of their own."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from ingest.formats import airnow, airnow_sites, quantities
+from ingest.formats.airnow_lines import Parsed, decode
+from ingest.formats.errors import FormatError
+from ingest.formats.files import files_in
+from ingest.formats.notes import Notes
+from ingest.formats.options import ReadOptions
+from ingest.formats.packing import Member
+from ingest.formats.part import Part, conformed
+from ingest.formats.quantities import Quantity
+from ingest.formats.table import Layout
+from ingest.pollutants import POLLUTANTS
+
+KIND = "AirNow"
+DEFAULT_POLLUTANT = "pm25"
+
+_SITE_LIST = re.compile(r"(?i)monitoring_site_locations[^/]*$")
+_SITE_ROW = re.compile(r"\W*\w{6,12}\|[^|\n]+\|\d+\|([^|\n]*\|){5}-?[\d.]*\|-?[\d.]*\|.*(\|.*){9}")
+_SITE_HEADER = re.compile(r"(?i)\W*StationID\|AQSID\|")
+_DAY = re.compile(r"(?<!\d)20\d{6}(?!\d)")
+# From YYYY/YYYYMMDD/ or HourlyData/Archive/YYYY/ up to the service's root.
+_LEVELS_UP = 4
+
+
+class HourlyFiles:
+    """Gathers hourly files and site lists in any order, and joins them at the end.
+
+    `on_disk` says that the files' names are paths, near which a site list may be looked for.
+    """
+
+    def __init__(self, options: ReadOptions, notes: Notes, every: bool, on_disk: bool) -> None:
+        self._options, self._notes, self._on_disk = options, notes, on_disk
+        self._wanted = Quantity.named(options.pollutant or DEFAULT_POLLUTANT).key
+        self._every = every and not options.pollutant
+        self._hours: list[tuple[str, pl.DataFrame]] = []
+        self._lists: dict[str, pl.DataFrame] = {}
+        self._seen: set[str] = set()
+
+    def take(self, member: Member) -> int | None:
+        """Reads a file if it is one of AirNow's, and then says how many rows were kept."""
+        head = decode(member.head[:4096].rpartition(b"\n")[0] or member.head[:4096])
+        if airnow.is_hourly(head):
+            return self._add(member, airnow.parse_hourly(member.whole(), member.name))
+        if airnow.is_observations(head):
+            return self._add(member, airnow.parse_observations(member.whole(), member.name))
+        if _SITE_LIST.search(member.name) or _SITE_ROW.match(head) or _SITE_HEADER.match(head):
+            self._lists[member.name] = airnow_sites.parse_sites(member.whole(), member.name).frame
+            return 0
+        return None
+
+    def parts(self) -> Iterator[Part]:
+        if not self._hours:
+            return
+        found = [Quantity.named(key) for key in sorted(self._seen)]
+        if not self._every and self._wanted not in self._seen:
+            raise quantities.absent(self._hours[0][0], self._wanted, found)
+        if len(found) > 1 and not (self._every or self._options.pollutant):
+            self._notes.say("Read PM2.5 from AirNow's files; --pollutant chooses another")
+        readings = airnow_sites.with_likely_offsets(self._placed())
+        name = self._hours[0][0]
+        for (key,), frame in readings.group_by("pollutant", maintain_order=True):
+            layout = Layout(name, KIND, len(frame), details={"files": str(len(self._hours))})
+            pollutant = POLLUTANTS[str(key)]
+            yield Part(
+                conformed(frame), pollutant.key, pollutant.label, pollutant.unit, "instant", layout
+            )
+
+    def _add(self, member: Member, parsed: Parsed) -> int:
+        for rejection in parsed.rejections:
+            first = f"{member.name}, line {rejection.line}"
+            self._notes.count(f"Dropped {{rows}}: {rejection.reason}", rejection.count, first)
+        self._seen.update(parsed.frame["pollutant"].unique())
+        frame = parsed.frame if self._every else parsed.frame.filter(pollutant=self._wanted)
+        self._hours.append((member.name, frame))
+        return len(frame)
+
+    def _placed(self) -> pl.DataFrame:
+        readings = pl.concat(frame for _, frame in self._hours)
+        if readings["lon"].has_nulls() and not self._lists and self._on_disk:
+            self._look_for_lists()
+        if self._lists:
+            by_day = readings.group_by(pl.col("time").dt.strftime("%Y%m%d"), maintain_order=True)
+            readings = pl.concat(self._located(frame, str(day)) for (day,), frame in by_day)
+        unplaced = readings.filter(pl.col("lon").is_null())
+        if len(unplaced) == len(readings):
+            cause = (
+                "AirNow's hourly files have no coordinates, and no site list places these sites; "
+                "give monitoring_site_locations.dat too"
+            )
+            raise FormatError(self._hours[0][0], None, cause)
+        if len(unplaced):
+            note = "Dropped {rows} from sites with no known position"
+            self._notes.count(note, len(unplaced), f"site {unplaced['site'][0]}")
+        return readings.drop_nulls("lon")
+
+    def _located(self, readings: pl.DataFrame, day: str) -> pl.DataFrame:
+        """That day's list comes first, then the current one, then those of other days."""
+        names = sorted(self._lists, key=lambda n: (day not in n, bool(_DAY.search(n)), n.lower()))
+        for name in names:
+            if readings["lon"].has_nulls():
+                readings = airnow_sites.locate(readings, self._lists[name])
+        return readings
+
+    def _look_for_lists(self) -> None:
+        """Beside the hourly files, and where the service keeps its current list."""
+        folders = {Path(name).resolve().parent for name, _ in self._hours if Path(name).is_file()}
+        roots = {root for folder in folders for root in [folder, *folder.parents][:_LEVELS_UP]}
+        folders |= {root / name for root in roots for name in ("today", "Locations")}
+        for path in sorted(path for folder in folders for path in folder.glob("*")):
+            if _SITE_LIST.match(path.name) and path.is_file():
+                self._notes.say(f"Took the sites' positions from {path}")
+                for member in files_in(path, self._options):
+                    self.take(member)

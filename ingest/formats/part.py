@@ -1,0 +1,40 @@
+"""What one file holds of one quantity."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from ingest.formats.table import Layout
+
+SCHEMA = pl.Schema(
+    {
+        "site": pl.String,
+        "lon": pl.Float64,
+        "lat": pl.Float64,
+        "time": pl.Datetime("us"),
+        "value": pl.Float64,
+        "name": pl.String,
+        "agency": pl.String,
+        "utc_offset": pl.Float64,
+    }
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """`frame` has the columns of `SCHEMA`. `period` is "day", "instant", or None with no time."""
+
+    frame: pl.DataFrame
+    quantity: str
+    label: str
+    unit: str
+    period: str | None
+    layout: Layout
+    simulated: bool = False
+
+
+def conformed(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.select(
+        (pl.col(name) if name in frame.columns else pl.lit(None)).cast(dtype).alias(name)
+        for name, dtype in SCHEMA.items()
+    )

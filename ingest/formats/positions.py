@@ -1,0 +1,82 @@
+"""Coordinates: their spellings, and the mistakes that put a place somewhere else."""
+
+import polars as pl
+
+from ingest.formats.errors import FormatError
+from ingest.formats.numbers import read_numbers
+from ingest.formats.table import Table
+
+_HEMISPHERES = {"lon": "EW", "lat": "NS"}
+_ANGLE = (
+    r"^(?<before>[NSEW])?\s*(?<sign>[-+\u2212])?(?<degrees>\d+(?:[.,]\d+)?)\s*[°º]?\s*"
+    r"(?:(?<minutes>\b\d\d?(?:[.,]\d+)?)\s*['\u2032\u2019]\s*"
+    r"""(?:(?<seconds>\d\d?(?:[.,]\d+)?)\s*(?:["\u2033\u201d]|'')\s*)?)?(?<after>[NSEW])?$"""
+)
+_NEAR_ORIGIN = 20
+
+
+def read_positions(table: Table) -> None:
+    """Turns `lon` and `lat` into numbers, and drops the rows that lack either."""
+    _drop_unit_row(table)
+    table.drop(table.blank("lon") | table.blank("lat"), "with no position")
+    table.put(lon=_angles(table, "lon"), lat=_angles(table, "lat"))
+    if not table.options.planar:
+        coded = pl.col("lon", "lat").is_in([-999.0, -9999.0, -999.9, -999.99, -99999.0])
+        table.drop(pl.any_horizontal(coded), "with no position")
+        _require_degrees(table)
+
+
+def drop_null_island(table: Table) -> None:
+    """(0, 0) stands for an unknown position, unless the other rows are around there too."""
+    away = pl.max_horizontal(pl.col("lon").abs(), pl.col("lat").abs())
+    usual = table.frame.select(away.filter(away > 0).median()).item()
+    if not table.options.planar and usual and usual > _NEAR_ORIGIN:
+        table.drop(away == 0, "at (0, 0), which stands for no position")
+
+
+def _drop_unit_row(table: Table) -> None:
+    first = [str(table.frame[role][0]).lower() for role in ("lon", "lat")]
+    if all(cell.strip("([").startswith(("deg", "dec", "°")) for cell in first):
+        table.drop(pl.int_range(pl.len()) == 0, "of units")
+
+
+def _angles(table: Table, role: str) -> pl.Series:
+    """Also reads 84.39°W and 33°44'56"N."""
+    text = table.text(role)
+    if table.frame[role].dtype.is_numeric() or not text.str.contains("(?i)[°ºnsw]|e$|^e").any():
+        return read_numbers(table, role)
+    parts = text.str.to_uppercase().str.extract_groups(_ANGLE).struct.unnest()
+    side = parts["before"].fill_null(parts["after"])
+    flags = f"{table.columns.flag('lon')} and {table.columns.flag('lat')}"
+    table.refuse(parts["degrees"].is_null(), role, "is not a number", f"{role}_column")
+    table.refuse(~side.is_in(list(_HEMISPHERES[role])), role, f"is swapped; use {flags}")
+    size = sum(
+        pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0) / 60**power
+        for power, name in enumerate(("degrees", "minutes", "seconds"))
+    )
+    negative = side.is_in(["S", "W"]) | parts["sign"].is_in(["-", "\u2212"])
+    return parts.select(pl.when(negative).then(-size).otherwise(size)).to_series()
+
+
+def _require_degrees(table: Table) -> None:
+    lon, lat = table.frame["lon"], table.frame["lat"]
+    projected = "is not in degrees; for projected coordinates, use --distance planar"
+    table.refuse(lon.abs() > 360, "lon", projected, "distance")
+    table.refuse(lat.abs() > 360, "lat", projected, "distance")
+    flags = table.columns.flag
+    swap = f"{flags('lon')} {table.title('lat')!r} {flags('lat')} {table.title('lon')!r}"
+    if (lon.abs() <= 90).all():
+        cause = f"is beyond the poles; if longitude and latitude are swapped, use {swap}"
+    else:
+        cause = "is beyond the poles; for coordinates that are not degrees, use --distance planar"
+    table.refuse(lat.abs() > 90, "lat", cause, "lat_column")
+    # The eastern United States, swapped, lands in Antarctica.
+    polar = ((lat < -60) & lon.is_between(15, 72)).all()
+    if polar and not (table.options.lon_column or table.options.lat_column):
+        raise FormatError(
+            table.name,
+            table.frame["line"][0],
+            f"every position is in Antarctica, so longitude and latitude look swapped. Use {swap}, "
+            "or name the columns as they are to keep them",
+            "lat_column",
+        )

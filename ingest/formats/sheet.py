@@ -1,0 +1,99 @@
+"""A table's cells before they mean anything, whichever format held them."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ingest.formats import titles
+from ingest.formats.errors import FormatError
+from ingest.formats.limits import MOST_COLUMNS
+from ingest.formats.options import ReadOptions
+
+TOP = 200
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Header:
+    """Column titles, the line that they end on, and the first rows under them."""
+
+    titles: list[str]
+    line: int
+    rows: list[Row]
+    score: tuple[bool, int] = (False, 0)
+
+    @property
+    def has_positions(self) -> bool:
+        return self.score[0]
+
+    def sample(self, column: int) -> list[str]:
+        """The cells of a column that hold something, in the first rows."""
+        cells = (row[column].strip() for _, row in self.rows if column < len(row))
+        return [cell for cell in cells if cell]
+
+
+class Sheet(ABC):
+    """`details` say how the file was taken apart: its format, separator, encoding or sheet."""
+
+    def __init__(self, name: str, header: Header, details: dict[str, str]) -> None:
+        if not header.titles:
+            raise FormatError(name, None, "it is empty")
+        if len(header.titles) > MOST_COLUMNS:
+            cause = f"it has more than the limit of {MOST_COLUMNS:,} columns"
+            raise FormatError(name, header.line or None, cause)
+        self.name, self.header, self.details = name, header, details
+
+    @abstractmethod
+    def chunks(self, columns: Mapping[str, int], most_rows: int) -> Iterator[pl.DataFrame]:
+        """The rows under the header: `line`, and the given columns under the given names."""
+
+    def check_rows(self, rows: int, most_rows: int) -> None:
+        if rows > most_rows:
+            raise FormatError(self.name, None, f"it goes past the limit of {most_rows:,} rows")
+
+
+def find_header(rows: Sequence[Row], options: ReadOptions) -> Header:
+    """The row with the most titles that we know, or else the first that is as wide as the data.
+
+    Titles and remarks may stand above it. Where the data has no header, its columns are numbered.
+    """
+    rows = [(line, cells) for line, cells in rows if any(cell.strip() for cell in cells)]
+    if not rows:
+        return Header([], 0, [])
+    scores = [_score(cells, options) for _, cells in rows]
+    best = max(range(len(rows)), key=scores.__getitem__)
+    if not scores[best][0]:
+        best = _first_wide(rows)
+        if sum(map(is_numeric, rows[best][1])) >= 2:
+            width = max(len(cells) for _, cells in rows[best:])
+            return Header([str(n + 1) for n in range(width)], rows[best][0] - 1, rows[best:])
+    line, cells = rows[best]
+    return Header([" ".join(cell.split()) for cell in cells], line, rows[best + 1 :], scores[best])
+
+
+def is_numeric(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", cell.strip().lower()))
+
+
+def _score(cells: list[str], options: ReadOptions) -> tuple[bool, int]:
+    named = [cell.strip() for cell in cells[:MOST_COLUMNS] if len(cell) < 200]
+    named = [cell for cell in named if cell and not is_numeric(cell)]
+    lon = [cell for cell in named if _could_be(cell, "lon", options.lon_column)]
+    lat = [cell for cell in named if _could_be(cell, "lat", options.lat_column)]
+    return bool(lon and lat and len({*lon, *lat}) > 1), sum(map(titles.is_known, named))
+
+
+def _could_be(title: str, role: str, chosen: str | None) -> bool:
+    if chosen and titles.key(chosen) in titles.keys(title):
+        return True
+    spelled = not set(titles.keys(title)).isdisjoint(titles.SPELLINGS[role])
+    return spelled or not titles.WORDS[role].isdisjoint(titles.words(title))
+
+
+def _first_wide(rows: Sequence[Row]) -> int:
+    filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
+    usual = sorted(filled)[len(filled) // 2]
+    return next(at for at, count in enumerate(filled) if count >= usual - (usual > 3))

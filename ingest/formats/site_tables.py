@@ -1,0 +1,77 @@
+"""Measurements from any table with positions, AQS's among them."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ingest.formats import aqs, quantities, times
+from ingest.formats.columns import TIME_ROLES, Columns
+from ingest.formats.notes import Notes
+from ingest.formats.options import ReadOptions
+from ingest.formats.part import Part, conformed
+from ingest.formats.positions import drop_null_island, read_positions
+from ingest.formats.quantities import Quantity
+from ingest.formats.sheet import Sheet
+from ingest.formats.table import Table
+from ingest.formats.values import read_values
+
+TABLE = "table"
+
+
+def read_parts(sheet: Sheet, options: ReadOptions, notes: Notes, every: bool) -> Iterator[Part]:
+    columns = Columns(sheet, options)
+    kind = choose_columns(columns, every)
+    for quantity, table in quantities.split(Table(columns, notes), every):
+        yield _part(table, quantity, kind)
+
+
+def choose_columns(columns: Columns, every: bool = False) -> str:
+    """Settles every role, and names the kind of file."""
+    columns.choose_positions()
+    if (kind := aqs.recognise(columns)) and "value" in columns.chosen:
+        return kind
+    timed = columns.choose_time()
+    for role in ("id", "name", "agency", "simulated"):
+        columns.choose(role)
+    if not timed and not columns.options.time_column:
+        columns.choose_time_by_content()
+    quantities.choose_values(columns, every)
+    return TABLE
+
+
+def _part(table: Table, quantity: Quantity, kind: str) -> Part:
+    table.drop(table.blank("value"), "with no value")
+    aqs.drop_event_variants(table)
+    read_positions(table)
+    drop_null_island(table)
+    unit = read_values(table, quantity)
+    period = _read_time(table, kind)
+    if kind != TABLE:
+        aqs.put_ids(table)
+        aqs.one_per_site(table, kind)
+    simulated = table.text("simulated").str.to_lowercase().is_in(["true", "1", "yes"]).any()
+    frame = conformed(table.frame.with_columns(site=_site_ids(table)))
+    return Part(frame, quantity.key, quantity.label, unit, period, table.layout(kind), simulated)
+
+
+def _read_time(table: Table, kind: str) -> str | None:
+    if not any(role in table for role in TIME_ROLES):
+        return None
+    times.drop_timeless(table)
+    stamps = times.read_time(table, None if kind == TABLE else "mdy")
+    if stamps.daily and kind != aqs.HOURLY:
+        table.put(time=stamps.local)
+        return "day"
+    table.put(time=times.to_utc(table, stamps))
+    if kind == aqs.HOURLY:
+        aqs.put_offsets(table)
+        table.put(time=pl.col("time").dt.truncate("1h"))
+    return "instant"
+
+
+def _site_ids(table: Table) -> pl.Series:
+    """A site with no id goes by its position."""
+    ids = table.text("id")
+    if not ids.has_nulls():
+        return ids
+    return ids.fill_null(table.frame.select(pl.format("{} {}", "lon", "lat")).to_series())

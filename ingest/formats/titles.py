@@ -1,0 +1,100 @@
+"""What a column holds, going by its title."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ingest.pollutants import Pollutant, find_pollutant
+
+# Each role's titles, best first, without case, accents, punctuation or a unit in brackets.
+_SPELLINGS = {
+    "lon": "lon longitude long lng longitud langengrad lange intptlong x xcoord pointx easting",
+    "lat": "lat latitude latitud breitengrad breite intptlat y ycoord pointy northing",
+    "id": "id site siteid sitecode station stationid stationcode aqsid geoid fips monitor "
+    "monitorid sensor sensorid sensorindex locationid placeid personid person participantid "
+    "participant subjectid subject trackid deviceid device code location estacion",
+    "name": "name sitename localsitename stationname locationname couname place city",
+    "agency": "agency agencyname provider",
+    "moment": "datetimeutc timestamputc utcdatetime datetimegmt utc datetime timestamp "
+    "datetimelocal localdatetime dateandtime observedat measuredat fechahora zeitstempel",
+    "date": "dategmt dateutc utcdate date datelocal localdate sampledate validdate fecha datum",
+    "clock": "timegmt timeutc utctime time timelocal localtime sampletime validtime hora zeit "
+    "uhrzeit heure t",
+    "year": "year yr yyyy ano jahr annee",
+    "month": "month mon mo mes monat mois",
+    "day": "day dd dia tag jour",
+    "ordinal": "doy dayofyear yday julianday",
+    "hour": "hour hr hh stunde",
+    "minute": "minute",
+    "start": "start startdate starttime datestart from datefrom datetimefrom begin movein",
+    "end": "end enddate endtime dateend to dateto datetimeto until stop moveout",
+    "value": "value concentration conc samplemeasurement measurement arithmeticmean result "
+    "reading val valor wert messwert valeur",
+    "parameter": "parameter pollutant parametername parametercode param variable species",
+    "unit": "unit units unitsofmeasure unitofmeasure unitname uom einheit unidad",
+    "population": "population pop totalpopulation totalpop poptotal people residents poblacion",
+    "simulated": "simulated",
+}
+SPELLINGS = {role: tuple(text.split()) for role, text in _SPELLINGS.items()}
+_KNOWN = {spelling for spellings in SPELLINGS.values() for spelling in spellings}
+
+# A longer title has these roles if it has one of these words, as in `site_latitude`.
+WORDS = {
+    "lon": {"lon", "longitude", "lng"},
+    "lat": {"lat", "latitude"},
+    "population": {"population", "pop"},
+}
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_POLLUTANT = re.compile(r"\b(pm ?2 ?5|pm ?10|o ?3|ozone|no ?2|so ?2|co(?! ?2\b)|\w+ \w+oxide)\b")
+_NOT_A_CONCENTRATION = set(
+    ["aqi", "index", "flag", "flags", "unit", "units", "qc", "qa", "status", "count", "method", "code", "id", "category", "color", "sd", "std", "error", "measured", "name"]
+)
+
+
+@lru_cache(maxsize=4096)
+def words(title: str) -> tuple[str, ...]:
+    """
+    >>> words("Daily Mean PM₂.₅"), words("siteLatitude")
+    (('daily', 'mean', 'pm', '2', '5'), ('site', 'latitude'))
+    """
+    plain = "".join(c for c in unicodedata.normalize("NFKD", title) if not unicodedata.combining(c))
+    return tuple(
+        re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower())
+    )
+
+
+def key(title: str) -> str:
+    return "".join(words(title))
+
+
+def keys(title: str) -> tuple[str, str]:
+    """The whole title, and the title without what it has in brackets."""
+    return key(title), key(_BRACKETS.sub("", title))
+
+
+def is_known(title: str) -> bool:
+    return not _KNOWN.isdisjoint(keys(title))
+
+
+def bracketed(title: str) -> list[str]:
+    return [text.strip() for text in _BRACKETS.findall(title)]
+
+
+def unbracketed(title: str) -> str:
+    return _BRACKETS.sub("", title).strip() or title
+
+
+def slug(title: str) -> str:
+    """A name for a quantity that is not a pollutant, fit for a URL and a NetCDF variable."""
+    plain = unicodedata.normalize("NFKD", unbracketed(title)).encode("ascii", "ignore").decode()
+    return "_".join(re.findall(r"[a-z0-9]+", plain.lower()))[:32].strip("_") or "value"
+
+
+def pollutant_in(title: str) -> Pollutant | None:
+    """The one pollutant whose concentration a title names, as in `Daily Mean PM2.5 (ug/m3)`."""
+    if exact := find_pollutant(unbracketed(title)):
+        return exact
+    if not _NOT_A_CONCENTRATION.isdisjoint(words(title)):
+        return None
+    found = {find_pollutant(name) for name in _POLLUTANT.findall(" ".join(words(title)))} - {None}
+    return found.pop() if len(found) == 1 else None

@@ -1,0 +1,108 @@
+"""Where people were: a track of positions and times, or a cohort's addresses and periods."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import polars as pl
+
+from ingest.formats import times
+from ingest.formats.columns import Columns
+from ingest.formats.files import Source, only_file, open_sheet
+from ingest.formats.gpx import Gpx, is_gpx
+from ingest.formats.notes import Notes
+from ingest.formats.options import ReadOptions
+from ingest.formats.packing import Member
+from ingest.formats.places import FLAG_PREFIX
+from ingest.formats.positions import drop_null_island, read_positions
+from ingest.formats.table import Layout, Table
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """`frame` has lon, lat, time and segment, by segment and time.
+
+    The recording stopped between segments: GPX's own, or a table's ids.
+    """
+
+    frame: pl.DataFrame
+    notes: tuple[str, ...] = ()
+    layout: Layout | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """`frame` has id, lon, lat, start and end. Both ends are included, and null is open.
+
+    An end that is a date alone stands at that day's last microsecond.
+    """
+
+    frame: pl.DataFrame
+    notes: tuple[str, ...] = ()
+    layout: Layout | None = None
+
+
+def read_track(source: Source, options: ReadOptions | None = None) -> Track | Cohort:
+    """A table with start and end columns is a cohort."""
+    options = options or ReadOptions()
+    (track,) = (_read(file, options) for file in only_file(source, options))
+    return track
+
+
+def _read(file: Member, options: ReadOptions) -> Track | Cohort:
+    if is_gpx(file):
+        # GPX's times are UTC by definition, and it has no columns to name.
+        options = ReadOptions(encoding=options.encoding, limits=options.limits)
+        columns = Columns(Gpx(file, options), options)
+    else:
+        columns = Columns(open_sheet(file, options), options, FLAG_PREFIX)
+    columns.choose_positions()
+    columns.choose("id")
+    if not options.time_column and columns.choose("start") and columns.choose("end"):
+        if "id" not in columns.chosen and not columns.choose("name"):
+            cause = f"a cohort needs a column of ids; name it with {columns.flag('id')}"
+            raise columns.error(cause, "id")
+        return _cohort(Table(columns, Notes()))
+    columns.chosen.pop("start", None)
+    if not columns.choose_time() and not columns.choose_time_by_content():
+        cause = f"none of its columns ({columns.listing()}) is called time, or start and end"
+        raise columns.error(f"{cause}; name it with {columns.flag('time')}", "time")
+    return _track(Table(columns, Notes()))
+
+
+def _track(table: Table) -> Track:
+    read_positions(table)
+    drop_null_island(table)
+    times.drop_timeless(table)
+    table.put(time=times.to_utc(table, times.read_time(table)))
+    first = pl.col("time").min().over(table.text("id"))
+    # Some loggers number every point, which is no break in the recording.
+    numbered = table.text("id").n_unique() == len(table.frame) and table.details["format"] != "gpx"
+    segment = pl.lit(0) if numbered else pl.struct(first, table.text("id")).rank("dense") - 1
+    frame = table.frame.select("lon", "lat", "time", segment=segment.cast(pl.Int64))
+    frame = frame.sort("segment", "time", maintain_order=True)
+    return Track(frame, table.notes.sentences(), table.layout("track"))
+
+
+def _cohort(table: Table) -> Cohort:
+    read_positions(table)
+    drop_null_island(table)
+    person = "id" if "id" in table else "name"
+    table.drop(table.text(person).is_null(), "with no id")
+    start, end = (
+        times.to_utc(table, stamps, role)
+        for role, stamps in zip(("start", "end"), _periods(table), strict=True)
+    )
+    table.refuse(end < start, "end", "is before the start")
+    frame = table.frame.select(table.text(person).alias("id"), "lon", "lat", start=start, end=end)
+    return Cohort(frame, table.notes.sentences(), table.layout("cohort"))
+
+
+def _periods(table: Table) -> tuple[times.Stamps, times.Stamps]:
+    """Starts are often all on the 1st, so the ends may have to tell the order of day and month."""
+    cells = table.text("end")
+    ongoing = cells.str.to_lowercase().is_in(["present", "current", "ongoing", "now"])
+    if ongoing.any():
+        table.put(end=cells.set(ongoing.fill_null(False), None))
+    start, end = times.read_together(table, ("start", "end"))
+    last = end.local + (timedelta(days=1) - timedelta(microseconds=1))
+    return start, replace(end, local=end.local.zip_with(end.clocked.fill_null(True), last))

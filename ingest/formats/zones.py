@@ -1,0 +1,44 @@
+"""Time zones, as users name them."""
+
+import re
+from datetime import timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, available_timezones
+
+from interpolation.errors import InterpolationError
+
+# Hours from UTC. CST and the like mean North America's.
+ABBREVIATIONS = {
+    "z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2,
+    "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+    "akst": -9, "akdt": -8, "hst": -10,
+}  # fmt: skip
+
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]?)(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?")
+
+
+def fixed_offset(text: str) -> timedelta | None:
+    """The offset that `-5`, `+05:30`, `UTC-8` or `EST` spells, if `text` is one."""
+    text = text.strip().lower().replace("\u2212", "-")
+    if text in ABBREVIATIONS:
+        return timedelta(hours=ABBREVIATIONS[text])
+    if not (match := _OFFSET.fullmatch(text)):
+        return None
+    offset = timedelta(minutes=round(60 * float(match[2])) + int(match[3] or 0))
+    if offset > timedelta(hours=14):
+        return None
+    return -offset if match[1] == "-" else offset
+
+
+def find_zone(text: str) -> tzinfo:
+    """A zone of the tz database, in any case, or a fixed offset."""
+    offset = fixed_offset(text)
+    # CET is also the name of a zone with summer time, which is what people mean by it.
+    if offset is not None and text.strip().lower() != "cet":
+        return timezone(offset)
+    names = {name.lower(): name for name in available_timezones() if name != "localtime"}
+    if name := names.get(text.strip().lower().replace(" ", "_")):
+        return ZoneInfo(name)
+    raise InterpolationError(
+        f"timezone must be a name such as America/New_York or an offset such as -5, not {text!r}",
+        "timezone",
+    )
