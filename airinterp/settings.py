@@ -23,6 +23,9 @@ REDIS_URL = env.redis_url()
 S3_BUCKET = env.text("AIRINTERP_S3_BUCKET")
 
 SOURCE = env.text("AIRINTERP_SOURCE", "https://files.airnowtech.org/airnow")
+CENSUS_SOURCE = env.text(
+    "AIRINTERP_CENSUS_SOURCE", "https://www2.census.gov/geo/docs/reference/cenpop2020"
+)
 POLL_SECONDS = env.number("AIRINTERP_POLL_SECONDS", 0)
 DEMO = env.choice("AIRINTERP_DEMO", "auto" if EMBEDDED else "off", "auto", "on", "off")
 BASEMAP = env.tile_address("AIRINTERP_BASEMAP", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
