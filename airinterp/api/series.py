@@ -15,7 +15,6 @@ from airinterp.api.errors import ApiError
 from airinterp.api.query import END, LAT, LON, START, choice, switch
 from airinterp.api.reading import ESTIMATES, Question, ReadingView, attachment, documented
 from airinterp.api.shapes import SeriesSerializer
-from airinterp.surfaces.labels import labels
 from airinterp.surfaces.monitors import monitors_at
 from airinterp.surfaces.points import DIGITS
 from airinterp.surfaces.ticks import DAY, HOUR, to_text
@@ -44,7 +43,7 @@ class Series(ReadingView):
             "lat": lat,
             "lon": lon,
             "method": question.estimator.runs.method_name,
-            **labels(question.dataset, question.pollutant),
+            **question.timeline.labels,
             **(_days if days else _steps)(question, lon, lat),
         }
         return _csv(body) if as_csv else Response(body)

@@ -10,12 +10,13 @@ import numpy as np
 from airinterp.aqi.categories import category_of
 from airinterp.aqi.current import BASES
 from airinterp.surfaces.estimator import Estimator
-from airinterp.surfaces.labels import labels
 from airinterp.surfaces.monitors import monitors_at
 
 Answer = dict[str, Any]
 
 DIGITS = 4
+
+_UNANSWERED = dict.fromkeys(("value", "interval", "reason", "fallback", "aqi", "nearest"))
 
 
 class Point(NamedTuple):
@@ -47,8 +48,8 @@ def answer_at(estimator: Estimator, points: Sequence[Point], tick: int | None) -
     shared = {
         "time": None if tick is None else timeline.text(tick),
         "method": estimator.runs.method_name,
-        **dict.fromkeys(("value", "interval", "reason", "fallback", "aqi", "nearest")),
-        **labels(timeline.dataset, timeline.pollutant),
+        **_UNANSWERED,
+        **timeline.labels,
     }
     answers = [{"lat": point.lat, "lon": point.lon, **shared} for point in points]
     if tick is None or not timeline.covers(tick):

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 from cachetools import LRUCache
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Max, Min
 
 from airinterp.surfaces.estimator import Estimator
@@ -23,7 +23,7 @@ Bounds = tuple[float, float, float, float]
 
 CONTIGUOUS_US: Bounds = (-125.0, 24.0, -66.0, 50.0)
 
-_VERSION = "SELECT id, version, owner_id, created FROM ingest_dataset WHERE name = %s"
+_VERSION = "SELECT id, version, owner_id FROM ingest_dataset WHERE name = "
 _ESTIMATORS_KEPT = 64
 
 
@@ -90,9 +90,7 @@ _lock = threading.Lock()
 
 def current(name: str) -> Snapshot | None:
     """The dataset as it is now. This one small query is all that a warm request asks."""
-    with connection.cursor() as cursor:
-        cursor.execute(_VERSION, [name])
-        version = cursor.fetchone()
+    version = _version(name)
     with _lock:
         kept = _snapshots.get(name)
     if kept is not None and kept[0] == version:
@@ -104,6 +102,18 @@ def current(name: str) -> Snapshot | None:
     with _lock:
         _snapshots[name] = version, snapshot
     return snapshot
+
+
+def _version(name: str) -> tuple[int, ...] | None:
+    """Straight on the driver: Django's cursor wrappers cost more than the query does."""
+    database = connections[DEFAULT_DB_ALIAS]
+    database.close_if_health_check_failed()
+    if database.connection is None:
+        database.ensure_connection()
+    placeholder = "?" if database.vendor == "sqlite" else "%s"
+    with database.wrap_database_errors:
+        rows = database.connection.execute(_VERSION + placeholder, [name]).fetchall()
+    return rows[0] if rows else None
 
 
 def _snapshot_class(dataset: Dataset) -> type[Snapshot]:

@@ -1,6 +1,7 @@
 """Times as whole microseconds since 1970, which is how the estimator counts them."""
 
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
 MICROSECOND = timedelta(microseconds=1)
 HOUR = timedelta(hours=1) // MICROSECOND
@@ -18,6 +19,7 @@ def to_datetime(tick: int) -> datetime:
     return _EPOCH + int(tick) * MICROSECOND
 
 
+@lru_cache(maxsize=4096)
 def to_text(tick: int, daily: bool = False) -> str:
     time = to_datetime(tick)
     return time.date().isoformat() if daily else time.isoformat().replace("+00:00", "Z")

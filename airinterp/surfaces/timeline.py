@@ -4,7 +4,9 @@ import statistics
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+from airinterp.surfaces.labels import labels
 from airinterp.surfaces.ticks import DAY, MICROSECOND, to_text, to_tick
 from ingest.models import Dataset, Step
 
@@ -55,6 +57,11 @@ class Timeline:
     @cached_property
     def latest(self) -> int | None:
         return self.offered[-1] if self.offered else None
+
+    @cached_property
+    def labels(self) -> dict[str, Any]:
+        """What goes with each of its estimates."""
+        return labels(self.dataset, self.pollutant)
 
     @cached_property
     def most_sites(self) -> int:

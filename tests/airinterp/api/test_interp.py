@@ -248,8 +248,8 @@ def test_a_malformed_point_fails_the_batch_by_index(client, body, parameter):
     assert (response.status_code, response.json()["error"]["parameter"]) == (400, parameter)
 
 
-def test_a_warm_query_asks_the_database_one_thing(client, django_assert_num_queries):
+def test_a_warm_query_reads_no_rows_but_the_datasets_version(client, django_assert_num_queries):
     store(dict.fromkeys(range(3), 10))
     value(client)
-    with django_assert_num_queries(1):
+    with django_assert_num_queries(0):  # The version is read on the driver itself.
         value(client, lat=33.5)

@@ -1,0 +1,3 @@
+from airinterp.settings import *  # noqa: F403
+
+ROOT_URLCONF = "benchmarks.empty_view.urls"
