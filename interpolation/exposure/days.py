@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from interpolation.arrays import HOUR, Floats, Times
+from interpolation.arrays import HOUR, Floats, Indices, Times
+from interpolation.compiling import step
 
 HOURS_NEEDED = 18
-_HOURS_NEEDED_OF_EIGHT = 6
 
 STATISTICS = {"mean": "daily mean", "max_8h": "highest 8-hour mean", "max_1h": "highest hour"}
 
+_WINDOWS = {"mean": 24, "max_8h": 8, "max_1h": 1}
 _STANDARDS = {"o3": "max_8h", "co": "max_8h", "no2": "max_1h", "so2": "max_1h"}
 
 
@@ -32,29 +33,61 @@ def daily_values(
     """
     if not len(times):
         return np.empty(0, "datetime64[D]"), np.empty(values.shape)
-    local = times + np.timedelta64(round(utc_offset * 60), "m")
-    days = np.arange(local.min().astype("datetime64[D]"), local.max().astype("datetime64[D]") + 1)
-    hours = np.full((len(days) * 24, *values.shape[1:]), np.nan)
-    hours[(local - days[0]) // HOUR] = values
-    return days, _figures(hours.reshape(len(days), 24, *values.shape[1:]), statistic)
+    local = local_days(times, utc_offset)
+    days = np.arange(local.min(), local.max() + 1)
+    order = np.argsort(times)
+    columns = np.array(values[order].reshape(len(times), -1), np.float64, order="C")
+    offsets = np.full(columns.shape[1], float(utc_offset))
+    figures = day_figures(times[order], columns, days, offsets, statistic)
+    return days, figures.reshape(len(days), *values.shape[1:])
 
 
-def _figures(hours: Floats, statistic: str) -> Floats:
-    present = ~np.isnan(hours)
-    counts = present.sum(axis=1)
-    if statistic == "max_1h":
-        figures = np.fmax.reduce(hours, axis=1)
-    elif statistic == "max_8h":
-        figures = _highest_eight(np.where(present, hours, 0), present)
-    else:
-        figures = np.where(present, hours, 0).sum(axis=1) / np.maximum(counts, 1)
-    return np.where(counts >= HOURS_NEEDED, figures, np.nan)
+def local_days(times: Times, utc_offset: float) -> Times:
+    return (times + _shift(utc_offset)).astype("datetime64[D]")
 
 
-def _highest_eight(hours: Floats, present: np.ndarray) -> Floats:
-    highest = np.full(hours[:, 0].shape, np.nan)
-    for start in range(24 - 8 + 1):
-        counts = present[:, start : start + 8].sum(axis=1)
-        means = hours[:, start : start + 8].sum(axis=1) / np.maximum(counts, 1)
-        highest = np.fmax(highest, np.where(counts >= _HOURS_NEEDED_OF_EIGHT, means, np.nan))
-    return highest
+def day_figures(
+    hours: Times, values: Floats, days: Times, utc_offsets: Floats, statistic: str
+) -> Floats:
+    """Shape (days, places), from values of shape (hours, places). Each place has its own offset."""
+    offsets, zone = np.unique(utc_offsets, return_inverse=True)
+    rows = np.full((len(offsets), len(days), 24), -1)
+    for index, offset in enumerate(offsets):
+        local = local_days(hours, offset)
+        kept = np.flatnonzero(np.isin(local, days))
+        clock = (hours[kept] + _shift(offset) - local[kept]) // HOUR
+        rows[index, np.searchsorted(days, local[kept]), clock] = kept
+    out = np.empty((len(days), len(zone)))
+    _figures(values, rows, zone, _WINDOWS[statistic], np.empty((2, 25)), out)
+    return out
+
+
+def _shift(utc_offset: float) -> np.timedelta64:
+    return np.timedelta64(round(utc_offset * 60), "m")
+
+
+@step
+def _figures(
+    values: Floats, rows: Indices, zone: Indices, window: int, running: Floats, out: Floats
+) -> None:
+    """Every statistic is the highest mean of a window of hours that is three quarters full."""
+    sums, counts = running[0], running[1]
+    sums[0] = counts[0] = 0.0
+    for day in range(len(out)):
+        for place in range(len(zone)):
+            total = count = 0.0
+            for hour in range(24):
+                row = rows[zone[place], day, hour]
+                value = values[row, place] if row >= 0 else np.nan
+                if value == value:
+                    total, count = total + value, count + 1
+                sums[hour + 1], counts[hour + 1] = total, count
+            highest = np.nan
+            for start in range(25 - window if count >= HOURS_NEEDED else 0):
+                filled = counts[start + window] - counts[start]
+                if filled >= 0.75 * window:
+                    mean = (sums[start + window] - sums[start]) / filled
+                    if window == 1:
+                        mean = values[rows[zone[place], day, start], place]
+                    highest = highest if highest > mean else mean
+            out[day, place] = highest

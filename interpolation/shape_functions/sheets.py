@@ -76,7 +76,7 @@ class Sheets:
 
 @step
 def paint(corners: Floats, x: Floats, south: Floats, out: Floats) -> None:
-    """One sheet on a raster, triangle by triangle. `x` rises evenly; `south`, which is -y, rises."""
+    """One sheet on a raster, by triangles. `x` rises evenly, and `south`, which is -y, rises."""
     for row in range(out.shape[0]):
         for column in range(out.shape[1]):
             out[row, column] = np.nan

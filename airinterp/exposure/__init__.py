@@ -1,0 +1,1 @@
+"""Exposure studies, tracks and cohorts, for the command and for jobs."""

@@ -1,0 +1,203 @@
+"""Where places lie on a map, worked out once for all of a report's maps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Colormap, Normalize
+from rasterio.features import rasterize
+from rasterio.transform import from_bounds
+from scipy.spatial import cKDTree
+
+from airinterp.exposure.geography import Geography
+from airinterp.exposure.report.projection import Projection
+from airinterp.places.outlines import outlines
+from interpolation.arrays import Floats, Indices
+
+_PIXELS = 1600
+_FLATTEST, _TALLEST = 0.5, 0.8
+_LAND, _BORDER = "#f3f4f5", "#4a5561"
+# Wider than this many km, a map shows states but not counties.
+_COUNTY_VIEW = 900
+
+Layer = Literal["states", "counties", "countries"]
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """Counties fill their outlines. Tracts and block groups fill the part of the study's counties
+    that is nearest to them. Other places are dots.
+    """
+
+    lon: Floats
+    lat: Floats
+    degrees: bool
+    geography: Geography | None = None
+
+    @cached_property
+    def projection(self) -> Projection:
+        return Projection.around(self.lon, self.lat, self.degrees)
+
+    @cached_property
+    def points(self) -> Floats:
+        return self.projection(np.column_stack([self.lon, self.lat]))
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Left, bottom, right and top."""
+        corners = np.concatenate([self.points, shapely.get_coordinates([*self._counties.values()])])
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        width, height = np.maximum((high - low) * (1.02 if self._counties else 1.12), 1e-9)
+        if not (high - low).any():
+            width = 100 if self.degrees else 1
+        width, height = max(width, height / _TALLEST), max(height, width * _FLATTEST)
+        x, y = (low + high) / 2
+        return x - width / 2, y - height / 2, x + width / 2, y + height / 2
+
+    @property
+    def aspect(self) -> float:
+        left, bottom, right, top = self.bounds
+        return (top - bottom) / (right - left)
+
+    def draw(self, axes: Axes, values: Floats, colours: Colormap, norm: Normalize) -> None:
+        """A value for each place. NaN gets the colour map's bad colour."""
+        left, bottom, right, top = self.bounds
+        paint = colours(norm(np.ma.masked_invalid(values)), bytes=True)
+        axes.add_collection(PolyCollection(self._land, facecolors=_LAND, linewidths=0, zorder=0))
+        if self._counties:
+            image = np.vstack([paint, np.zeros((1, 4), np.uint8)])[self._owners]
+            axes.imshow(image, extent=(left, right, bottom, top), zorder=1)
+        if self.degrees and right - left < _COUNTY_VIEW:
+            axes.add_collection(self._lines("counties", 0.2))
+        axes.add_collection(self._lines("states", 0.35))
+        axes.add_collection(self._lines("countries", 0.35))
+        self._dots(axes, values, paint / 255)
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        axes.set_axis_off()
+
+    def scale_bar(self, axes: Axes) -> None:
+        if not self.degrees or self.projection.national:
+            return
+        left, bottom, right, top = self.bounds
+        power = 10 ** np.floor(np.log10((right - left) / 5))
+        length = max(step * power for step in (1, 2, 5) if step * power <= (right - left) / 4.99)
+        x, y = left + 0.02 * (right - left), bottom + 0.03 * (top - bottom)
+        axes.plot([x, x + length], [y, y], color="black", linewidth=1.2, solid_capstyle="butt")
+        axes.annotate(f"{length:,g} km", (x, y), (0, 3), textcoords="offset points", fontsize=7)
+
+    def density(self, population: Floats) -> Floats | None:
+        """People per square km around each place, or None where places are dots."""
+        if not self._counties:
+            return None
+        owners, (left, bottom, right, top) = self._owners, self.bounds
+        pixels = np.bincount(owners[owners >= 0], minlength=len(self.lon))
+        # Places too small to have a pixel add their people to the one that hides them.
+        under = owners[self._cells]
+        host = np.where((pixels > 0) | (under < 0), np.arange(len(pixels)), under)
+        area = np.maximum(pixels, 1) * (right - left) * (top - bottom) / owners.size
+        scale = self.projection.area_scale(self.lon, self.lat)
+        return (np.bincount(host, population, len(pixels)) / area * scale)[host]
+
+    @cached_property
+    def _counties(self) -> dict[str, shapely.Geometry]:
+        """The outlines of the counties that the places are in, on the page."""
+        if self.geography is None or not self.degrees:
+            return {}
+        codes = set(self.geography.codes.str.head(5).unique())
+        shapes = {one.id: one.shape for one in outlines("counties") if one.id in codes}
+        return {code: self._flat(shape) for code, shape in shapes.items()}
+
+    def _flat(self, shape: shapely.MultiPolygon) -> shapely.MultiPolygon:
+        """Without the far islands that the map has no room for."""
+        rings = ([part.exterior, *part.interiors] for part in shape.geoms)
+        parts = ([self.projection(shapely.get_coordinates(one)) for one in each] for each in rings)
+        return shapely.MultiPolygon(
+            [(shell, holes) for shell, *holes in parts if np.isfinite(shell).all()]
+        )
+
+    @cached_property
+    def _shape(self) -> tuple[int, int]:
+        return round(_PIXELS * self.aspect), _PIXELS
+
+    @cached_property
+    def _cells(self) -> tuple[Indices, Indices]:
+        """Each place's row and column."""
+        left, _, right, top = self.bounds
+        x, y = self.points.T
+        per_unit, (height, width) = _PIXELS / (right - left), self._shape
+        rows, columns = ((top - y) * per_unit).astype(int), ((x - left) * per_unit).astype(int)
+        return rows.clip(0, height - 1), columns.clip(0, width - 1)
+
+    @cached_property
+    def _owners(self) -> Indices:
+        """The place that each pixel shows, or -1."""
+        assert self.geography is not None
+        (height, width), (left, _, right, top) = self._shape, self.bounds
+        county = rasterize(
+            zip(self._counties.values(), range(len(self._counties)), strict=True),
+            self._shape,
+            fill=-1,
+            transform=from_bounds(*self.bounds, width, height),
+            dtype="int32",
+        )
+        rows, columns = np.nonzero(county >= 0)
+        pixel = (right - left) / width
+        # A third axis keeps counties far apart, so a pixel's nearest place is in its own county.
+        apart = 2 * (right - left)
+        centres = [left + (columns + 0.5) * pixel, top - (rows + 0.5) * pixel]
+        tree = cKDTree(np.column_stack([self.points, self._county_of * apart]))
+        wanted = np.column_stack([*centres, county[rows, columns] * apart])
+        owners = np.full(self._shape, -1)
+        owners[rows, columns] = tree.query(wanted, workers=-1)[1]
+        return owners
+
+    @cached_property
+    def _county_of(self) -> Indices:
+        """Each place's position in `_counties`, or -1."""
+        if self.geography is None or not self._counties:
+            return np.full(len(self.lon), -1)
+        numbers = {code: number for number, code in enumerate(self._counties)}
+        return self.geography.codes.str.head(5).replace_strict(numbers, default=-1).to_numpy()
+
+    @cached_property
+    def _land(self) -> list[Floats]:
+        return self._rings["states"] + self._rings["countries"]
+
+    @cached_property
+    def _rings(self) -> dict[Layer, list[Floats]]:
+        left, _, right, _ = self.bounds
+        shown: dict[Layer, bool] = {
+            "states": self.degrees,
+            "counties": self.degrees and right - left < _COUNTY_VIEW,
+            "countries": self.degrees and not self.projection.national,
+        }
+        return {layer: self._project(layer) if on else [] for layer, on in shown.items()}
+
+    def _project(self, layer: Layer) -> list[Floats]:
+        parts = shapely.get_parts([outline.shape for outline in outlines(layer)])
+        rings = (self.projection(shapely.get_coordinates(part.exterior)) for part in parts)
+        left, bottom, right, top = self.bounds
+        # A ring about the far side of the globe would be drawn round the whole map.
+        return [
+            ring
+            for ring in rings
+            if (ring.max(axis=0) >= (left, bottom)).all()
+            and (ring.min(axis=0) <= (right, top)).all()
+            and np.abs(np.diff(ring, axis=0)).max() < 5000
+        ]
+
+    def _lines(self, layer: Layer, width: float) -> LineCollection:
+        return LineCollection(self._rings[layer], colors=_BORDER, linewidths=width, zorder=2)
+
+    def _dots(self, axes: Axes, values: Floats, paint: Floats) -> None:
+        """The highest are drawn last, so that none is hidden."""
+        rows = np.flatnonzero(self._county_of < 0)
+        rows = rows[np.argsort(np.nan_to_num(values[rows], nan=-np.inf), kind="stable")]
+        size = 4 if self._counties else float(np.clip(30_000 / len(self.lon), 0.6, 40))
+        edge = 0.3 if size > 20 else 0
+        x, y = self.points[rows].T
+        axes.scatter(x, y, size, paint[rows], edgecolors=_BORDER, linewidths=edge, zorder=3)

@@ -1,0 +1,83 @@
+"""What a report holds, and the parts that every kind of report shares."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from airinterp.batch.model import Model
+from airinterp.exposure.report.images import Image
+from airinterp.exposure.wording import counted, instant, unit_sign
+from interpolation.arrays import Floats
+from interpolation.parameters import to_json
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    figure: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table whose first column is text and whose others are figures."""
+
+    title: str
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Content:
+    subtitle: str
+    headlines: list[Headline]
+    images: list[Image]
+    facts: dict[str, str]
+    listings: list[Listing] = field(default_factory=list)
+
+
+def unit_of(model: Model) -> str:
+    return unit_sign(model.measurements.unit)
+
+
+def axis_label(model: Model, prefix: str = "") -> str:
+    unit = unit_of(model)
+    return f"{prefix}{model.measurements.label}" + (f" ({unit})" if unit else "")
+
+
+def are_degrees(model: Model, lon: Floats, lat: Floats) -> bool:
+    """Planar coordinates may still be degrees, as the papers' are. Those in North America count."""
+    if model.method.distance == "sphere":
+        return True
+    return bool(((lon >= -180) & (lon <= -50) & (lat >= 10) & (lat <= 80)).all())
+
+
+def data_facts(model: Model) -> dict[str, str]:
+    measurements, samples = model.measurements, model.method.samples
+    text = (
+        f"{counted(len(samples), 'value')} of {measurements.label} at "
+        f"{counted(len(samples.sites), 'site')}"
+    )
+    if measurements.timed:
+        ends = samples.steps[[0, -1]]
+        first, last = np.datetime_as_string(ends, "D") if measurements.daily else map(instant, ends)
+        text += f", {first} to {last}"
+    return {
+        "Measurements": " ".join([f"{text}, from {measurements.source}.", *measurements.notes]),
+        "Method": _method(model),
+    }
+
+
+def _method(model: Model) -> str:
+    method = model.method
+    settings: dict[str, Any] = method.describe() | {"max_lag": to_json(method.lag) or "none"}
+    listed = ", ".join(
+        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in settings.items()
+        if value is not None and value is not False
+    )
+    unit = "km" if method.distance == "sphere" else "the coordinates' units"
+    floor = " Estimates below 0 are raised to 0." if model.measurements.is_pollutant else ""
+    return f"{method.title} ({listed}). Distances are in {unit}.{floor}"

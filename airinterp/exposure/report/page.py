@@ -1,0 +1,45 @@
+"""Fills in the report's template."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from django.template import Context, Engine
+from django.utils.safestring import mark_safe
+
+from airinterp.exposure.report.content import Content
+from airinterp.exposure.report.personal import cohort_content, track_content
+from airinterp.exposure.report.population import study_content
+from airinterp.exposure.study import Study
+from airinterp.exposure.text import Exposure, title
+from airinterp.exposure.track import TrackExposure
+from airinterp.places.outlines import CREDIT
+
+# All that the page needs. A view that shows it can send this as its Content-Security-Policy.
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+_FOLDER = Path(__file__).parent
+
+
+def report_html(result: Exposure, command: str = "") -> str:
+    """The whole page. `command` is the command line that repeats the run."""
+    measurements = result.model.measurements
+    fields = {
+        "title": title(result),
+        "content": _content(result),
+        "warnings": result.warnings,
+        "simulated": measurements.simulated,
+        "airnow": measurements.airnow,
+        "command": command,
+        "version": version("airinterp"),
+        "credit": CREDIT,
+        "policy": POLICY,
+        "style": mark_safe((_FOLDER / "report.css").read_text("utf-8")),
+    }
+    template = Engine().from_string((_FOLDER / "report.html").read_text("utf-8"))
+    return template.render(Context(fields, use_l10n=False))
+
+
+def _content(result: Exposure) -> Content:
+    if isinstance(result, Study):
+        return study_content(result)
+    return track_content(result) if isinstance(result, TrackExposure) else cohort_content(result)

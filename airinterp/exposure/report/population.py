@@ -1,0 +1,209 @@
+"""A study's report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from airinterp.exposure.levels import Level
+from airinterp.exposure.report import maps
+from airinterp.exposure.report.canvas import Canvas
+from airinterp.exposure.report.charts import daily_chart
+from airinterp.exposure.report.content import (
+    Content,
+    Headline,
+    Listing,
+    are_degrees,
+    axis_label,
+    data_facts,
+    unit_of,
+)
+from airinterp.exposure.report.images import Image, embedded
+from airinterp.exposure.study import Study
+from airinterp.exposure.text import period, places_word
+from airinterp.exposure.wording import amount, counted, level_text, share
+from interpolation.arrays import Floats
+from interpolation.exposure.days import STATISTICS, daily_statistic
+from interpolation.exposure.places import SEASONS
+
+_MONTHS = ("December to February", "March to May", "June to August", "September to November")
+_LISTED_PLACES = 20
+
+
+def study_content(study: Study) -> Content:
+    people = counted(study.summary()["population"], "person", "people")
+    parts = [period(study)] if study.model.measurements.timed else []
+    parts += [_places(study, len(study.table)), *([people] if study.has_population else [])]
+    return Content(
+        " · ".join(parts),
+        list(_headlines(study)),
+        list(_images(study)),
+        data_facts(study.model) | _facts(study),
+        [_by_area(study) if study.geography else _highest(study)],
+    )
+
+
+def _headlines(study: Study) -> Iterator[Headline]:
+    totals, unit = study.summary(), unit_of(study.model)
+
+    def group(label: str, name: str) -> Headline:
+        people, places = totals[name]["population"], _places(study, totals[name]["places"])
+        part = share(people, totals["population"])
+        if not study.has_population:
+            return Headline(label, f"{people:,.0f}", f"{part} of the {places_word(study)}")
+        return Headline(label, f"{people:,.0f}", f"people ({part}) in {places}")
+
+    label = "Population-weighted mean" if study.has_population else "Mean of the places"
+    yield Headline(label, amount(totals["weighted_mean"]), unit)
+    if study.mean_level:
+        yield group(f"Mean above {level_text(study.mean_level, unit)}", "mean_above")
+    if study.day_level:
+        yield group(f"Any day above {level_text(study.day_level, unit)}", "any_day_above")
+    yield group("Without an estimate", "without_estimate")
+
+
+def _images(study: Study) -> Iterator[Image]:
+    lon, lat = _column(study, "lon"), _column(study, "lat")
+    canvas = Canvas(lon, lat, are_degrees(study.model, lon, lat), study.geography)
+    yield from _concentration(study, canvas)
+    if study.has_population:
+        yield _population(study, canvas)
+    yield from _above(study, canvas)
+    if len(study.series.days) > 1 and not np.isnan(study.series.weighted_mean).all():
+        yield _series(study)
+
+
+def _concentration(study: Study, canvas: Canvas) -> Iterator[Image]:
+    mean, label = _column(study, "mean"), axis_label(study.model, "Mean ")
+    figure = maps.value_map(canvas, mean, maps.concentration_scale(mean, label))
+    yield embedded(figure, "Mean over the period", _drawing(study, canvas))
+    columns = (_column(study, f"mean_{season}") for season in SEASONS)
+    seasons = {name: one for name, one in zip(_MONTHS, columns, strict=True) if any(one == one)}
+    if len(seasons) > 1:
+        scale = maps.concentration_scale(np.concatenate([*seasons.values()]), label)
+        caption = "Each map pools the period's days in those months. They share one scale."
+        yield embedded(maps.panel_maps(canvas, seasons, scale), "Seasonal means", caption)
+
+
+def _population(study: Study, canvas: Canvas) -> Image:
+    values, label, caption = _column(study, "population"), "People", "The people at each place."
+    if (density := canvas.density(values)) is not None:
+        values, label = density, "People per km²"
+        caption = (
+            f"The people of each {places_word(study, 1)}, over the area that it is drawn with."
+        )
+    figure = maps.value_map(canvas, values, maps.population_scale(values, label))
+    return embedded(figure, "Population", caption)
+
+
+def _above(study: Study, canvas: Canvas) -> Iterator[Image]:
+    totals, unit = study.summary(), unit_of(study.model)
+    kinds = (
+        ("Mean", study.mean_level, "mean_above", "mean_above"),
+        ("Any day", study.day_level, "days_above", "any_day_above"),
+    )
+    for name, level, column, total in kinds:
+        if level:
+            title = f"{name} above {level_text(level, unit)}"
+            figure = maps.above_map(canvas, np.sign(_column(study, column)), title)
+            found = f"{totals[total]['places']:,} of {_places(study, len(study.table))}."
+            yield embedded(figure, title, f"{found} The level is {_source(level)}.")
+
+
+def _series(study: Study) -> Image:
+    level, label = study.day_level, axis_label(study.model)
+    who = "People" if study.has_population else "Places"
+    above = f"{who} above {level_text(level, unit_of(study.model))}" if level else None
+    weighted = "population-weighted " if study.has_population else ""
+    caption = f"The {weighted}mean over the places with an estimate that day"
+    caption += f", and the {who.lower()} above the level." if level else "."
+    return embedded(daily_chart(study.series, label, above), "Day by day", caption)
+
+
+def _by_area(study: Study) -> Listing:
+    """States or, within one state, its counties."""
+    rolled, area = study.roll_up("state"), "State"
+    if len(rolled) == 1:
+        rolled, area = study.roll_up("county"), "County"
+    unit = unit_of(study.model)
+    shares = {
+        f"{name} above {level.value:g}": f"population_{column}"
+        for name, level, column in (
+            ("Mean", study.mean_level, "mean_above"),
+            ("Any day", study.day_level, "any_day_above"),
+        )
+        if level
+    } | {"No estimate": "population_without_estimate"}
+    rows = [
+        [
+            row["name"] or row["id"],
+            f"{row['population']:,.0f}",
+            amount(row["mean"]),
+            *(
+                "none" if row[column] is None else share(row[column], row["population"])
+                for column in shares.values()
+            ),
+        ]
+        for row in rolled.sort("name", nulls_last=True).iter_rows(named=True)
+    ]
+    caption = f"Population-weighted means{' in ' + unit if unit else ''}, and shares of the people."
+    return Listing(f"By {area.lower()}", caption, [area, "People", "Mean", *shares], rows)
+
+
+def _highest(study: Study) -> Listing:
+    top = study.table.drop_nulls("mean").sort("mean", descending=True, maintain_order=True)
+    columns = {"Mean": "mean"} | ({"Highest day": "highest"} if top["highest"].count() else {})
+    counts = {"People": "population"} if study.has_population else {}
+    counts |= {f"Days above {study.day_level.value:g}": "days_above"} if study.day_level else {}
+    rows = [
+        [
+            row.get("name") or row["id"],
+            *(amount(row[column]) for column in columns.values()),
+            *(f"{row[column]:,.0f}" for column in counts.values()),
+        ]
+        for row in top.head(_LISTED_PLACES).iter_rows(named=True)
+    ]
+    unit = unit_of(study.model)
+    caption = f"Concentrations are in {unit}." if unit else ""
+    return Listing("The places with the highest means", caption, ["Place", *columns, *counts], rows)
+
+
+def _facts(study: Study) -> dict[str, str]:
+    measurements, facts = study.model.measurements, {}
+    if measurements.timed:
+        statistic = STATISTICS[daily_statistic(measurements.pollutant)]
+        hourly = f"A day's figure is its {statistic}, and needs 18 of its 24 hours."
+        daily = "A day's figure is estimated from the sites' daily values."
+        facts["Days"] = " ".join([daily if measurements.daily else hourly, *study.notes])
+        facts["Coverage"] = (
+            f"A place needs estimates on {study.options.min_coverage:.0%} of the days. One with "
+            "fewer is without an estimate, and counts neither as above a level nor as below it."
+        )
+    facts["Limits"] = (
+        "Each place is estimated at one point, and the figures are for outdoor air there. Legal "
+        "standards use statistics over three years, so being above a level is not a violation."
+    )
+    return facts
+
+
+def _drawing(study: Study, canvas: Canvas) -> str:
+    if study.geography is None or not canvas.degrees:
+        how = "Each dot is a place."
+    elif study.geography.level == "county":
+        how = "Each county shows the estimate at its centre."
+    else:
+        how = f"Each {places_word(study, 1)} fills the part of its county nearest to its centre."
+    insets = " Alaska, Hawaii and Puerto Rico are insets, at other scales."
+    return how + (insets if canvas.projection.national else "")
+
+
+def _source(level: Level) -> str:
+    return f"that of {level.source}" if level.source else "one chosen for this study"
+
+
+def _places(study: Study, count: int) -> str:
+    return f"{count:,} {places_word(study, count)}"
+
+
+def _column(study: Study, name: str) -> Floats:
+    return study.table[name].cast(pl.Float64).to_numpy()

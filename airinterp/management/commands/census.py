@@ -1,0 +1,29 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from airinterp.cli import command
+from airinterp.cli.progress import progress_bar
+from airinterp.exposure.census import GEOGRAPHIES, census_file
+
+
+class Command(command.Command):
+    help = "Download the Census centres of population once, and print where they are kept."
+    example = "airinterp census block-groups"
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        names = ", ".join(GEOGRAPHIES)
+        parser.add_argument("names", nargs="*", metavar="NAME", help=f"{names}. Default: all.")
+        parser.add_argument(
+            "--source", metavar="URL|DIR", help="Where to get them. Default: the Census Bureau."
+        )
+        parser.add_argument("--refresh", action="store_true", help="Replace the copies kept.")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        for name in options["names"]:
+            if name not in GEOGRAPHIES:
+                raise command.BadInput(f"{name!r} is not one of {', '.join(GEOGRAPHIES)}")
+        for name in options["names"] or GEOGRAPHIES:
+            with progress_bar(f"Downloading {name}") as progress:
+                path = census_file(name, options["source"], options["refresh"], progress)
+            self.stdout.write(str(path))

@@ -1,0 +1,141 @@
+"""Each place's figures over a period, and the population's figures on each day."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numba import njit
+
+from interpolation.arrays import Floats, Indices, Mask, Times
+from interpolation.exposure.blocks import Progress, SurfaceAt, over_places
+from interpolation.exposure.calendar import Calendar
+from interpolation.surface import Surface
+
+SEASONS = ("djf", "mam", "jja", "son")
+
+_SUMS, _COUNTS, _HIGHEST, _HIGHEST_DAY, _ABOVE, _ROWS = 0, 4, 8, 9, 10, 11
+
+
+@dataclass(frozen=True, eq=False)
+class PlaceFigures:
+    """An entry per place. All but `days` and `coverage` are NaN for one without an estimate."""
+
+    days: Indices
+    coverage: Floats
+    mean: Floats
+    seasons: Floats  # (4, places), in the order of SEASONS
+    highest: Floats
+    highest_day: Times
+    days_above: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class DayFigures:
+    """An entry per day, over the places that have a figure on that day."""
+
+    days: Times
+    population: Floats
+    weighted_mean: Floats
+    population_above: Floats
+
+
+def above(values: Floats, level: float | None) -> Mask:
+    """A value that only rounding puts over the level is not above it. Nothing is above None."""
+    return values > _threshold(level)
+
+
+def summarise(
+    surface_at: SurfaceAt,
+    calendar: Calendar,
+    lon: Floats,
+    lat: Floats,
+    population: Floats,
+    day_limit: float | None,
+    min_coverage: float,
+    progress: Progress | None = None,
+) -> tuple[PlaceFigures, DayFigures]:
+    """Estimates every place on every day, and keeps only the figures."""
+    days, places = calendar.days, len(lon)
+    seasons = (days.astype("datetime64[M]").astype(np.int64) + 1) % 12 // 3
+    by_place, by_day = np.zeros((_ROWS, places)), np.zeros((len(days), 3))
+    by_place[_HIGHEST] = -np.inf
+
+    def tally(surface: Surface, run: slice, times: Times, some: slice) -> Floats:
+        values = calendar.figures(run, times, surface.at(lon[some], lat[some]), some)
+        own, daily = by_place[:, some].copy(), np.empty((len(values), 3))
+        level, values = _threshold(day_limit), np.ascontiguousarray(values)
+        _tally(values, seasons[run], run.start, population[some], level, own, daily)
+        by_place[:, some] = own
+        return daily
+
+    for run, times in calendar.blocks():
+        work = partial(tally, surface_at(times), run, times)
+        for done, daily in over_places(work, places, len(times)):
+            by_day[run] += daily
+            if progress:
+                progress(run.start * places + len(daily) * done, len(days) * places)
+    people, weighted, people_above = by_day.T
+    return (
+        _place_figures(by_place, days, calendar.possible(places), min_coverage),
+        DayFigures(days, people, ratio(weighted, people), people_above),
+    )
+
+
+def ratio(total: Floats, count: Floats | Indices) -> Floats:
+    """NaN where the count is 0."""
+    return np.divide(total, count, out=np.full(np.shape(total), np.nan), where=count > 0)
+
+
+def _threshold(level: float | None) -> float:
+    return np.inf if level is None else level + 1e-9 * abs(level)
+
+
+def _place_figures(
+    tally: Floats, days: Times, possible: Indices, min_coverage: float
+) -> PlaceFigures:
+    sums, counts = tally[_SUMS:_COUNTS], tally[_COUNTS:_HIGHEST]
+    counted = counts.sum(axis=0)
+    coverage = counted / np.maximum(possible, 1)
+    estimated = (counted > 0) & (coverage >= min_coverage - 1e-12)
+    dates = np.append(days, np.datetime64("NaT", "D"))
+    return PlaceFigures(
+        days=counted.astype(np.int64),
+        coverage=coverage,
+        mean=ratio(sums.sum(axis=0), counted * estimated),
+        seasons=ratio(sums, counts * estimated),
+        highest=np.where(estimated, tally[_HIGHEST], np.nan),
+        highest_day=dates[np.where(estimated, tally[_HIGHEST_DAY], -1).astype(np.int64)],
+        days_above=np.where(estimated, tally[_ABOVE], np.nan),
+    )
+
+
+# Free to reorder each day's sums, so that they vectorise.
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _tally(
+    values: Floats,
+    seasons: Indices,
+    first_day: int,
+    population: Floats,
+    level: float,
+    by_place: Floats,
+    by_day: Floats,
+) -> None:
+    highest, highest_day, over = by_place[_HIGHEST], by_place[_HIGHEST_DAY], by_place[_ABOVE]
+    for day in range(len(values)):
+        row, number = values[day], float(first_day + day)
+        sums, counts = by_place[_SUMS + seasons[day]], by_place[_COUNTS + seasons[day]]
+        people = weighted = people_above = 0.0
+        for place in range(len(row)):
+            known = 1.0 if row[place] == row[place] else 0.0
+            value = row[place] if known else 0.0
+            high = 1.0 if row[place] > level else 0.0
+            sums[place] += value
+            counts[place] += known
+            over[place] += high
+            people += population[place] * known
+            weighted += population[place] * value
+            people_above += population[place] * high
+        for place in range(len(row)):
+            if row[place] > highest[place]:
+                highest[place], highest_day[place] = row[place], number
+        by_day[day, 0], by_day[day, 1], by_day[day, 2] = people, weighted, people_above
