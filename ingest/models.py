@@ -184,6 +184,11 @@ class SourceFile(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def faults(self) -> str:
+        reasons = [f"{each['reason']} ({each['count']:,})" for each in self.reasons]
+        return "; ".join(filter(None, [self.problem, *reasons]))
+
 
 class PollState(models.Model):
     """How the polling of a dataset's source is going."""

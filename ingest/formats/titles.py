@@ -47,7 +47,28 @@ WORDS = {
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _POLLUTANT = re.compile(r"\b(pm ?2 ?5|pm ?10|o ?3|ozone|no ?2|so ?2|co(?! ?2\b)|\w+ \w+oxide)\b")
 _NOT_A_CONCENTRATION = set(
-    ["aqi", "index", "flag", "flags", "unit", "units", "qc", "qa", "status", "count", "method", "code", "id", "category", "color", "sd", "std", "error", "measured", "name"]
+    [
+        "aqi",
+        "index",
+        "flag",
+        "flags",
+        "unit",
+        "units",
+        "qc",
+        "qa",
+        "status",
+        "count",
+        "method",
+        "code",
+        "id",
+        "category",
+        "color",
+        "sd",
+        "std",
+        "error",
+        "measured",
+        "name",
+    ]
 )
 
 

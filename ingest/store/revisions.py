@@ -1,10 +1,12 @@
 """Marks what a transaction changed, so that nothing derived from it is served stale."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from django.db import connection, transaction
 from django.db.models import F, QuerySet
+from django.db.models.functions import Greatest
 
 from ingest.models import Dataset, Reading, Step
 from ingest.store.rows import id_lists
@@ -33,7 +35,9 @@ def changing(dataset: Dataset) -> Iterator[None]:
 
 def revise(dataset: Dataset, step_ids: Sequence[int] = ()) -> None:
     """Raises the dataset's version, gives it to these steps and recounts their sites."""
-    Dataset.objects.filter(pk=dataset.pk).update(version=F("version") + 1)
+    # From the clock, so that no version comes round again after a rollback or a restore.
+    version = Greatest(F("version") + 1, time.time_ns() // 1000)
+    Dataset.objects.filter(pk=dataset.pk).update(version=version)
     dataset.refresh_from_db(fields=["version"])
     with connection.cursor() as cursor:
         for steps in id_lists(step_ids):
