@@ -1,0 +1,141 @@
+"""Measurements and targets in, a file of estimates out."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from airinterp.batch import estimates, sizes
+from airinterp.batch.estimates import Progress, Tally
+from airinterp.batch.model import Model
+from airinterp.export import tables
+from airinterp.export.atomic import replacing
+from airinterp.export.labels import SIMULATED, Quantity, time_label
+from airinterp.export.rasters import Raster, write_raster
+from ingest.formats.measurements import Measurements
+from ingest.formats.places import Places
+from interpolation.arrays import Times
+from interpolation.distance import require_degrees
+from interpolation.grid import Grid
+
+_AIRNOW = (
+    "Estimated by airinterp from preliminary AirNow data, which is not for regulatory decisions. "
+    "Readings are by the reporting agencies, through EPA's AirNow program."
+)
+_WITHOUT_INTERVALS = (".tif", ".tiff", ".gif")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: int
+    missing: int
+    notes: tuple[str, ...]
+
+
+def interpolate(
+    measurements: Measurements,
+    settings: Mapping[str, Any],
+    targets: Places | Grid,
+    times: Times | None,
+    output: str | Path,
+    *,
+    zone: tzinfo | None = None,
+    palette: str = "aqi",
+    most_values: int = sizes.MOST_VALUES,
+    progress: Progress | None = None,
+) -> Outcome:
+    """Writes every target at `times`, or at its own time if it has one, as the extension says.
+
+    `settings` are the method and its parameters. `times` come from `steps.choose_times`.
+    """
+    paired = isinstance(targets, Places) and targets.time is not None
+    places, steps = sizes.count_places(targets), 1 if paired or times is None else len(times)
+    sizes.check_output(output, targets)
+    sizes.check_size(output, places, steps, most_values)
+    model, tally = Model.fit(measurements, settings, zone), Tally(places * steps, progress)
+    if isinstance(targets, Grid):
+        _write_grid(model, targets, times, output, palette, tally)
+    elif paired:
+        _write_pairs(model, targets, output, tally)
+    else:
+        _write_places(model, targets, times, output, tally)
+    return Outcome(tally.done, tally.missing, tuple(_remarks(model, tally)))
+
+
+def quantity_of(model: Model) -> Quantity:
+    found = model.measurements
+    credit = _AIRNOW if found.airnow else f"Estimated by airinterp from {found.source}."
+    notice = SIMULATED if found.simulated else credit
+    method = json.dumps(model.method.describe())
+    return Quantity(found.pollutant, found.label, found.unit, found.simulated, notice, method)
+
+
+def _write_grid(
+    model: Model, grid: Grid, times: Times | None, output: str | Path, palette: str, tally: Tally
+) -> None:
+    if model.method.distance == "sphere":
+        require_degrees(grid.lons, grid.lats)
+    # A few extreme readings would leave every other value in one colour.
+    low, high = np.quantile(model.method.samples.value, [0.005, 0.995])
+    span = 0 if model.measurements.is_pollutant else low, high
+    raster = Raster(grid, times, quantity_of(model), _daily(model, times), palette, span)
+    intervals = model.method.has_intervals and sizes.extension_of(output) not in _WITHOUT_INTERVALS
+    write_raster(output, raster, estimates.on_grid(model, grid, times, intervals, tally))
+
+
+def _write_pairs(model: Model, places: Places, output: str | Path, tally: Tally) -> None:
+    dates = places.dated and model.measurements.daily
+    frames = estimates.at_pairs(replace(model, zone=None) if dates else model, places, tally)
+    if dates:
+        frames = (frame.cast({"time": pl.Date}) for frame in frames)
+    tables.write_table(output, frames, quantity_of(model))
+
+
+def _write_places(
+    model: Model, places: Places, times: Times | None, output: str | Path, tally: Tally
+) -> None:
+    pieces = estimates.at_places(model, places, times, tally)
+    frame = places.frame.select("id", "lon", "lat")
+    if sizes.extension_of(output) == ".nc":
+        from airinterp.export.netcdf import write_series
+
+        with replacing(output) as draft:
+            write_series(draft, frame, times, quantity_of(model), pieces)
+        return
+    blocks = (
+        tables.Block(frame[where], None if times is None else times[when], layers)
+        for when, where, layers in pieces
+    )
+    tables.write_blocks(output, blocks, _daily(model, times), quantity_of(model))
+
+
+def _daily(model: Model, times: Times | None) -> bool:
+    whole_days = times is not None and bool((times == times.astype("datetime64[D]")).all())
+    return model.measurements.daily and whole_days
+
+
+def _remarks(model: Model, tally: Tally) -> Iterator[str]:
+    samples, method = model.method.samples, model.method
+    if tally.missing == tally.done:
+        lon, lat = samples.sites.lon, samples.sites.lat
+        extent = f"{lon.min():g},{lat.min():g},{lon.max():g},{lat.max():g}"
+        ends = [time_label(time, model.measurements.daily) for time in samples.steps[[0, -1]]]
+        period = f", from {ends[0]} to {ends[1]}" if model.measurements.timed else ""
+        yield f"No target has an estimate. The samples lie in W,S,E,N {extent}{period}."
+    elif tally.missing:
+        causes = [
+            *([f"beyond --reach {method.reach:g}"] if method.reach else []),
+            *(["outside the mesh"] if getattr(method, "outside", None) == "none" else []),
+            "with no samples near enough",
+        ]
+        yield (
+            f"{tally.missing:,} of {tally.done:,} values are empty, for targets "
+            f"{' or '.join(causes)}."
+        )
+    if model.measurements.airnow:
+        yield _AIRNOW

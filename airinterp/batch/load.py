@@ -1,0 +1,115 @@
+"""Measurements into a dataset that the map and the API serve."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+from django.db import transaction
+
+from airinterp.surfaces.build import build_pending
+from ingest.datasets import RESERVED_NAMES
+from ingest.formats.errors import FormatError, quoted
+from ingest.formats.measurements import Measurements
+from ingest.models import Dataset
+from ingest.store import Written, write_frame
+from interpolation.arrays import HOUR
+from interpolation.distance import require_degrees
+from interpolation.errors import InterpolationError
+
+MOST_STEPS = 200_000
+
+_PERIODS = {timedelta(hours=1): "hourly", timedelta(days=1): "daily"}
+
+
+@dataclass(frozen=True)
+class Loaded:
+    dataset: Dataset
+    written: dict[str, Written]
+    notes: tuple[str, ...]
+
+
+def check_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
+        message = f"A dataset's name has 1 to 64 letters, digits, - and _, unlike {quoted(name)}"
+        raise InterpolationError(message, "dataset")
+    if name.lower() in RESERVED_NAMES:
+        message = f"The name {name} is kept for the service's own data; choose another"
+        raise InterpolationError(message, "dataset")
+
+
+def load(
+    quantities: Sequence[Measurements],
+    name: str,
+    owner: Any = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Loaded:
+    """Adds readings to the dataset of that name and owner, making it if need be, and builds it.
+
+    Either all of them are stored or none. They replace what their sites had at those times.
+    """
+    check_name(name)
+    step = _step(quantities)
+    frames = [_storable(measurements, step) for measurements in quantities]
+    with transaction.atomic():
+        dataset = _dataset(name, owner, step, quantities)
+        written = {
+            measurements.pollutant: write_frame(
+                dataset, measurements.pollutant, frame, measurements.unit
+            )
+            for measurements, frame in zip(quantities, frames, strict=True)
+        }
+    build_pending(dataset, progress)
+    moved = sum(frame["time"].ne(frame["time"].dt.truncate(step)).sum() for frame in frames)
+    note = f"Put {moved:,} readings at the start of their {'day' if step.days else 'hour'}"
+    return Loaded(dataset, written, (f"{note}, averaging those of one site.",) if moved else ())
+
+
+def _step(quantities: Sequence[Measurements]) -> timedelta:
+    for measurements in quantities:
+        if not measurements.timed:
+            cause = "a dataset needs times, and none were found; name them with --time-column"
+            raise FormatError(measurements.source, None, cause, "time_column")
+    daily = {_is_daily(measurements) for measurements in quantities}
+    if len(daily) > 1:
+        raise InterpolationError(
+            "The files mix hourly and daily data; load each into its own dataset"
+        )
+    return timedelta(days=1) if daily.pop() else timedelta(hours=1)
+
+
+def _is_daily(measurements: Measurements) -> bool:
+    """Some daily files stamp each day with its local midnight or noon."""
+    gaps = np.diff(measurements.frame["time"].unique().sort().to_numpy())
+    return measurements.daily or (len(gaps) > 1 and bool(gaps.min() >= 23 * HOUR))
+
+
+def _storable(measurements: Measurements, step: timedelta) -> pl.DataFrame:
+    frame = measurements.frame
+    require_degrees(frame["lon"].to_numpy(), frame["lat"].to_numpy())
+    if (steps := frame["time"].dt.truncate(step).n_unique()) > MOST_STEPS:
+        cause = f"it has {steps:,} time steps, and the limit is {MOST_STEPS:,}"
+        raise FormatError(measurements.source, None, cause)
+    lon = pl.col("lon")
+    return frame.with_columns(pl.when(lon.abs() > 180).then(lon - 360 * lon.sign()).otherwise(lon))
+
+
+def _dataset(name: str, owner: Any, step: timedelta, quantities: Sequence[Measurements]) -> Dataset:
+    simulated = any(measurements.simulated for measurements in quantities)
+    defaults = {"kind": Dataset.Kind.TABLE, "owner": owner, "step": step, "simulated": simulated}
+    dataset, _ = Dataset.objects.get_or_create(name=name, defaults=defaults)
+    if dataset.kind != Dataset.Kind.TABLE or dataset.owner != owner:
+        raise InterpolationError(f"The name {name} is taken; choose another", "dataset")
+    if dataset.step != step:
+        message = f"{name} holds {_PERIODS[dataset.step]} data, and these are {_PERIODS[step]}"
+        raise InterpolationError(f"{message}; load them into another dataset", "dataset")
+    if simulated and not dataset.simulated:
+        raise InterpolationError(f"{name} holds real data, and these are simulated", "dataset")
+    for found in quantities:
+        if found.unit and (unit := dataset.unit_of(found.pollutant)) not in ("", found.unit):
+            message = f"{name} holds {found.pollutant} in {quoted(unit)}, not {quoted(found.unit)}"
+            raise InterpolationError(message, "unit")
+    return dataset

@@ -1,0 +1,64 @@
+"""The limits on an interpolation's output, which are checked before any work."""
+
+from pathlib import Path
+
+from airinterp.export import rasters, tables
+from airinterp.export.atomic import require_writable
+from ingest.formats.places import Places
+from interpolation.errors import InterpolationError
+from interpolation.grid import Grid
+
+MOST_VALUES = 2_500_000_000
+MOST_CELLS = 25_000_000
+MOST_ACROSS = 500_000
+_MOST_VALUES_IN = {".geojson": 20_000_000}
+_MOST_STEPS_IN = {".gif": 2_000, ".tif": 20_000, ".tiff": 20_000}
+
+
+def extension_of(output: str | Path) -> str:
+    return ".csv" if output == tables.STANDARD_OUTPUT else Path(output).suffix.lower()
+
+
+def count_places(targets: Places | Grid) -> int:
+    return targets.width * targets.height if isinstance(targets, Grid) else len(targets)
+
+
+def check_output(output: str | Path, targets: Places | Grid) -> None:
+    """Whatever can be refused before the samples are read."""
+    extension = extension_of(output)
+    if extension not in rasters.EXTENSIONS:
+        endings = ", ".join(rasters.EXTENSIONS)
+        raise InterpolationError(f"{output} must end in one of {endings}", "output")
+    if isinstance(targets, Grid):
+        _check_grid(targets)
+    elif extension not in (*tables.EXTENSIONS, *([".nc"] if targets.time is None else [])):
+        message = f"{extension} needs --grid; for these places, write .csv, .parquet or .geojson"
+        raise InterpolationError(message, "output")
+    if output != tables.STANDARD_OUTPUT:
+        require_writable(output)
+
+
+def check_size(output: str | Path, places: int, steps: int, most_values: int = MOST_VALUES) -> None:
+    extension = extension_of(output)
+    most_values = min(most_values, _MOST_VALUES_IN.get(extension, most_values))
+    if places * steps > most_values:
+        raise InterpolationError(
+            f"{places:,} places at {steps:,} times is {places * steps:,} values, and the limit "
+            f"for {extension} is {most_values:,}. Give a shorter period or fewer places.",
+            "end",
+        )
+    if steps > (most_steps := _MOST_STEPS_IN.get(extension, steps)):
+        raise InterpolationError(
+            f"That is {steps:,} time steps, and the limit for {extension} is {most_steps:,}. "
+            "Give a shorter period or a longer --step, or write .nc.",
+            "end",
+        )
+
+
+def _check_grid(grid: Grid) -> None:
+    if count_places(grid) > MOST_CELLS or max(grid.shape) > MOST_ACROSS:
+        raise InterpolationError(
+            f"The grid is {grid.width:,.6g} by {grid.height:,.6g} cells, and the limit is "
+            f"{MOST_CELLS:,} in all and {MOST_ACROSS:,} a side. Give a larger cell or a smaller area.",
+            "grid",
+        )

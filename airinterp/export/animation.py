@@ -1,0 +1,159 @@
+"""An animated GIF: a map for each time, with borders, a legend and the time."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+from functools import cache
+from importlib.util import find_spec
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PIL import GifImagePlugin, Image, ImageDraw, ImageFont
+
+from airinterp.export.legend import Legend
+from airinterp.export.raster import Layers, Raster
+from airinterp.places.outlines import outlines
+from ingest.pollutants import POLLUTANTS
+from interpolation.arrays import Floats
+
+WIDTH, MARGIN = 960, 24
+_TALLEST_MAP = 640
+_HEAD, _LEGEND, _NOTICE_LINE = 60, 84, 15
+_FRAME_MILLISECONDS, _LAST_FRAME_MILLISECONDS = 200, 1200
+
+# The palette: greys for text, then the map's colours, then those again as under a border.
+_GREYS = 32
+_NO_ESTIMATE = bytes((238, 240, 243))
+_BORDER_SHADE = 0.55
+_WHITE, _INK, _FAINT = 255, 25, 95
+
+Pixels = NDArray[np.uint8]
+
+
+def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
+    maps = (layers["value"] for layers in steps)
+    first = next(maps)
+    canvas, labels = _Canvas(raster, _legend(raster, first)), raster.labels
+    with path.open("wb") as file:
+        for at, (label, values) in enumerate(zip(labels, chain([first], maps), strict=True)):
+            frame = canvas.frame(values, label, (at + 1) / len(labels))
+            if at == 0:
+                info = {"loop": 0, "comment": raster.quantity.tags().get("notice", "")}
+                file.writelines(GifImagePlugin.getheader(frame, None, info)[0])
+            last = at + 1 == len(labels)
+            duration = _LAST_FRAME_MILLISECONDS if last else _FRAME_MILLISECONDS
+            # Frame by frame, since `Image.save` would hold them all.
+            file.writelines(GifImagePlugin.getdata(frame, duration=duration))
+        file.write(b";")
+
+
+def _legend(raster: Raster, first: Floats) -> Legend:
+    if raster.quantity.key in POLLUTANTS and raster.palette != "continuous":
+        return Legend.of_categories(raster.quantity.key, raster.palette == "colour_vision")
+    known = first[np.isfinite(first)]
+    return Legend.of_range(*(raster.span or ((known.min(), known.max()) if len(known) else (0, 1))))
+
+
+class _Canvas:
+    """What all frames share, as indices into one palette."""
+
+    def __init__(self, raster: Raster, legend: Legend) -> None:
+        self._raster, self._legend = raster, legend
+        width, height = _map_size(raster)
+        left = (WIDTH - width) // 2
+        self._map = np.s_[_HEAD : _HEAD + height, left : left + width]
+        rows = (np.arange(height) + 0.5) * raster.grid.height // height
+        columns = (np.arange(width) + 0.5) * raster.grid.width // width
+        self._cells = np.ix_(rows.astype(int), columns.astype(int))
+        self._offsets = _GREYS + _borders(raster, width, height) * np.uint8(len(legend.colours) + 1)
+        self._pixels = self._surround(_HEAD + height)
+        colours = b"".join([_NO_ESTIMATE, *legend.colours])
+        greys = np.linspace(0, 255, _GREYS).round().astype(np.uint8).repeat(3).tobytes()
+        self._palette = greys + colours + bytes(int(part * _BORDER_SHADE) for part in colours)
+
+    def frame(self, values: Floats, label: str, elapsed: float) -> Image.Image:
+        pixels = self._pixels.copy()
+        pixels[self._map] = self._legend.classes(values[self._cells]) + self._offsets
+        pixels[:_HEAD] = np.minimum(pixels[:_HEAD], self._clock(label, elapsed))
+        frame = Image.fromarray(pixels)
+        frame.putpalette(self._palette)
+        return frame
+
+    def _clock(self, label: str, elapsed: float) -> Pixels:
+        head = Image.new("L", (WIDTH, _HEAD), _WHITE)
+        draw, right = ImageDraw.Draw(head), WIDTH - MARGIN
+        text = label.replace(":00Z", "Z").replace("T", " ").replace("Z", " UTC")
+        draw.text((right, 38), text, _INK, _font(20), "rs")
+        if len(self._raster.labels) > 1:
+            draw.rectangle((MARGIN, 49, right - 1, 51), 225)
+            draw.rectangle((MARGIN, 49, MARGIN + (right - 1 - MARGIN) * elapsed, 51), _FAINT)
+        return _indexed(head)
+
+    def _surround(self, top: int) -> Pixels:
+        """The title, the legend from `top` down, and the notice."""
+        quantity, legend = self._raster.quantity, self._legend
+        notice = textwrap.wrap(quantity.tags().get("notice", ""), 145)[:3]
+        image = Image.new("L", (WIDTH, top + _LEGEND + _NOTICE_LINE * len(notice)), _WHITE)
+        draw = ImageDraw.Draw(image)
+        unit = quantity.unit.replace("ug/m3", "µg/m³")[:12]
+        title = f"{quantity.title[-32:]} ({unit})" if unit else quantity.title[-44:]
+        draw.text((MARGIN, 38), " ".join(title.split()), _INK, _font(20, bold=True), "ls")
+        left, length = MARGIN + 24, WIDTH - 2 * MARGIN - 150
+        for share, text in legend.ticks:
+            draw.text((left + share * length, top + 22), text, _INK, _font(12), "ms")
+        for at, name in enumerate(legend.names):
+            centre = left + (at + 0.5) * length / len(legend.names)
+            draw.text(
+                (centre, top + 57), textwrap.fill(name, 18), _FAINT, _font(12), "ms", 2, "center"
+            )
+        draw.text((WIDTH - MARGIN - 40, top + 57), "No estimate", _FAINT, _font(12), "ms")
+        for at, line in enumerate(notice):
+            draw.text((MARGIN, top + _LEGEND + at * _NOTICE_LINE - 4), line, _FAINT, _font(11))
+        pixels, bar = _indexed(image), slice(top + 28, top + 42)
+        pixels[bar, left : left + length] = (
+            _GREYS + 1 + np.arange(length) * len(legend.colours) // length
+        )
+        pixels[bar, WIDTH - MARGIN - 80 : WIDTH - MARGIN] = _GREYS
+        return pixels
+
+
+def _map_size(raster: Raster) -> tuple[int, int]:
+    """Shapes are true along the middle latitude."""
+    grid = raster.grid
+    squeeze = math.cos(math.radians((grid.north + grid.south) / 2)) if raster.geographic else 1
+    across, down = (grid.east - grid.west) * squeeze, grid.north - grid.south
+    scale = min((WIDTH - 2 * MARGIN) / across, _TALLEST_MAP / down)
+    return max(8, round(across * scale)), max(8, round(down * scale))
+
+
+def _borders(raster: Raster, width: int, height: int) -> Pixels:
+    """1 on the borders of states and countries, and of counties too in a close view."""
+    mask, grid = Image.new("L", (width, height)), raster.grid
+    draw = ImageDraw.Draw(mask)
+    close = ("counties",) if grid.east - grid.west < 10 else ()
+    corner = np.array([grid.west, grid.north])
+    scale = np.array([width / (grid.east - grid.west), height / (grid.south - grid.north)])
+    view = shapely.box(grid.west, grid.south, grid.east, grid.north)
+    for kind in ("countries", "states", *close) if raster.geographic else ():
+        for outline in outlines(kind):
+            # The states give their country's border in more detail.
+            if not outline.name.startswith("United States"):
+                for line in shapely.get_parts(outline.shape.boundary.intersection(view)):
+                    points = (shapely.get_coordinates(line) - corner) * scale
+                    draw.line(points.ravel().tolist(), 1)
+    return np.asarray(mask)
+
+
+def _indexed(image: Image.Image) -> Pixels:
+    return np.asarray(image) // np.uint8(256 // _GREYS)
+
+
+@cache
+def _font(size: int, bold: bool = False) -> ImageFont.FreeTypeFont:
+    """Matplotlib's font, since Pillow's own lacks µ and accents. Importing it is slow."""
+    spec = find_spec("matplotlib")
+    folder = Path(str(spec and spec.origin)).parent / "mpl-data" / "fonts" / "ttf"
+    return ImageFont.truetype(folder / f"DejaVuSans{'-Bold' if bold else ''}.ttf", size)

@@ -1,0 +1,39 @@
+"""GeoTIFF, with a band for each time."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+from airinterp.export.raster import Layers, Raster
+
+
+def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
+    grid, quantity, labels = raster.grid, raster.quantity, raster.labels
+    across, down = (grid.east - grid.west) / grid.width, (grid.south - grid.north) / grid.height
+    profile = {
+        "driver": "GTiff",
+        "width": grid.width,
+        "height": grid.height,
+        "count": len(labels),
+        "dtype": "float32",
+        "nodata": np.nan,
+        "crs": "EPSG:4326" if raster.geographic else None,
+        "transform": rasterio.Affine(across, 0, grid.west, 0, down, grid.north),
+        "interleave": "band",
+        "tiled": min(grid.shape) >= 256,
+        "compress": "deflate",
+        "zlevel": 1,
+        "predictor": 3,
+        "bigtiff": "if_safer",
+    }
+    # GDAL would otherwise hold written bands in a twentieth of the machine's memory.
+    with rasterio.Env(GDAL_CACHEMAX=64 * 2**20), rasterio.open(path, "w", **profile) as file:
+        file.update_tags(**quantity.tags())
+        file.units = [quantity.unit] * len(labels)
+        file.descriptions = [label or quantity.title for label in labels]
+        for band, (label, layers) in enumerate(zip(labels, steps, strict=True), 1):
+            if label:
+                file.update_tags(band, time=label)
+            file.write(layers["value"].astype(np.float32), band)

@@ -1,0 +1,45 @@
+"""What an output says about its numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+SIMULATED = "Simulated data: these are not measurements of real air."
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`notice` credits the data. `method` is the method and its parameters, as JSON."""
+
+    key: str
+    label: str
+    unit: str
+    simulated: bool = False
+    notice: str = ""
+    method: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label}, simulated" if self.simulated else self.label
+
+    def tags(self) -> dict[str, str]:
+        """For formats that hold names and values."""
+        tags = {
+            "quantity": self.key,
+            "units": self.unit,
+            "simulated": "true" if self.simulated else "",
+            "notice": self.notice or (SIMULATED if self.simulated else ""),
+            "method": self.method,
+        }
+        return {name: text.replace("\0", "") for name, text in tags.items() if text}
+
+
+def time_label(time: np.datetime64, daily: bool) -> str:
+    """
+    >>> time_label(np.datetime64("2024-04-09T15"), daily=False)
+    '2024-04-09T15:00:00Z'
+    """
+    if daily:
+        return str(time.astype("datetime64[D]"))
+    seconds = time.astype("datetime64[s]")
+    return f"{seconds}Z" if seconds == time else f"{str(time).rstrip('0')}Z"

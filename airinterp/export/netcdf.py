@@ -1,0 +1,163 @@
+"""NetCDF-4 under the CF conventions: grids, and series at places."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import h5netcdf
+import h5py
+import numpy as np
+import polars as pl
+
+from airinterp.export.labels import Quantity
+from airinterp.export.raster import Layers, Raster
+from interpolation.arrays import TIME, Floats, Times
+
+_STANDARD_NAMES = {
+    "pm25": "mass_concentration_of_pm2p5_ambient_aerosol_particles_in_air",
+    "pm10": "mass_concentration_of_pm10_ambient_aerosol_particles_in_air",
+    "o3": "mole_fraction_of_ozone_in_air",
+    "no2": "mole_fraction_of_nitrogen_dioxide_in_air",
+    "so2": "mole_fraction_of_sulfur_dioxide_in_air",
+    "co": "mole_fraction_of_carbon_monoxide_in_air",
+}
+_AXES = {
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "x": {"standard_name": "projection_x_coordinate"},
+    "y": {"standard_name": "projection_y_coordinate"},
+}
+_WGS84 = {
+    "grid_mapping_name": "latitude_longitude",
+    "semi_major_axis": 6378137.0,
+    "inverse_flattening": 298.257223563,
+    "longitude_of_prime_meridian": 0.0,
+    "crs_wkt": 'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
+    'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]',
+}
+_TAKEN = {*_AXES, "time", "crs", "place", "id"}
+_CHUNK = 512
+
+
+def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
+    grid = raster.grid
+    x, y = ("lon", "lat") if raster.geographic else ("x", "y")
+    with h5netcdf.File(path, "w") as file:
+        dimensions = (*_begin(file, raster.quantity, raster.times), y, x)
+        for name, axis, centres in ((y, "Y", grid.lats), (x, "X", grid.lons)):
+            file.dimensions[name] = len(centres)
+            _add(file, name, (name,), centres, {**_AXES[name], "axis": axis})
+        if raster.geographic:
+            _add(file, "crs", (), np.array(0, np.int32), _WGS84)
+        extra = {"grid_mapping": "crs"} if raster.geographic else {}
+        chunks = (1, *(min(side, _CHUNK) for side in grid.shape))[-len(dimensions) :]
+        variables = _Variables(file, raster.quantity, dimensions, chunks, extra)
+        for step, layers in enumerate(steps):
+            variables.put(... if raster.times is None else step, layers)
+
+
+def write_series(
+    path: Path,
+    places: pl.DataFrame,
+    times: Times | None,
+    quantity: Quantity,
+    blocks: Iterable[tuple[slice, slice, Layers]],
+) -> None:
+    """A block is some of the times, some of the places, and arrays of shape (times, places)."""
+    lon, lat = places["lon"].to_numpy(), places["lat"].to_numpy()
+    x, y = ("lon", "lat") if np.abs(lon).max() <= 360 and np.abs(lat).max() <= 90 else ("x", "y")
+    with h5netcdf.File(path, "w") as file:
+        dimensions = (*_begin(file, quantity, times), "place")
+        file.dimensions["place"] = len(places)
+        _add(file, x, ("place",), lon, _AXES[x])
+        _add(file, y, ("place",), lat, _AXES[y])
+        ids = places["id"].str.replace_all("\0", "").to_numpy().astype(h5py.string_dtype())
+        _add(file, "id", ("place",), ids, {} if times is None else {"cf_role": "timeseries_id"})
+        if times is not None:
+            _label(file, {"featureType": "timeSeries"})
+        chunks = tuple(min(file.dimensions[name].size, _CHUNK) for name in dimensions)
+        variables = _Variables(file, quantity, dimensions, chunks, {"coordinates": f"{x} {y} id"})
+        for when, where, layers in blocks:
+            if times is None:
+                variables.put(where, {name: values[0] for name, values in layers.items()})
+            else:
+                variables.put((when, where), layers)
+
+
+class _Variables:
+    """The quantity and the bounds of its interval, each made when its first values come."""
+
+    def __init__(
+        self,
+        file: h5netcdf.File,
+        quantity: Quantity,
+        dimensions: tuple[str, ...],
+        chunks: tuple[int, ...],
+        extra: Mapping[str, str],
+    ) -> None:
+        self._file, self._quantity, self._extra = file, quantity, extra
+        self._dimensions, self._chunks = dimensions, chunks
+        usable = quantity.key[:1].isalpha() and quantity.key not in _TAKEN
+        self._name = quantity.key if usable else "value"
+
+    def put(self, where: Any, layers: Mapping[str, Floats]) -> None:
+        for layer, values in layers.items():
+            name = self._name if layer == "value" else f"{self._name}_{layer}"
+            if name not in self._file.variables:
+                self._create(name, layer)
+            self._file.variables[name][where] = values.astype(np.float32)
+
+    def _create(self, name: str, layer: str) -> None:
+        quantity = self._quantity
+        variable = self._file.create_variable(
+            name,
+            self._dimensions,
+            np.float32,
+            fillvalue=np.float32(np.nan),
+            chunks=self._chunks,
+            compression="gzip",
+            compression_opts=1,
+            shuffle=True,
+        )
+        if layer == "value":
+            names = {
+                "long_name": quantity.title,
+                "standard_name": _STANDARD_NAMES.get(quantity.key),
+            }
+        else:
+            names = {"long_name": f"{quantity.title}: {layer} end of the 90% interval"}
+        _label(variable, {**names, "units": quantity.unit, **self._extra})
+
+
+def _begin(file: h5netcdf.File, quantity: Quantity, times: Times | None) -> tuple[str, ...]:
+    """Writes the file's attributes and its time axis, and gives that axis's name if it has one."""
+    about = {"Conventions": "CF-1.8", "title": quantity.title, "source": "airinterp"}
+    _label(file, {**about, **quantity.tags(), "units": None})
+    if times is None:
+        return ()
+    ticks = times.astype(TIME).view(np.int64)
+    whole = not (ticks % 10**6).any()
+    attributes = {
+        "standard_name": "time",
+        "long_name": "start of the averaging period",
+        "units": f"{'seconds' if whole else 'microseconds'} since 1970-01-01 00:00:00",
+        "calendar": "standard",
+        "axis": "T",
+    }
+    file.dimensions["time"] = len(times)
+    _add(file, "time", ("time",), (ticks // 10**6 if whole else ticks).astype(float), attributes)
+    return ("time",)
+
+
+def _add(
+    file: h5netcdf.File, name: str, dimensions: tuple[str, ...], data: Any, about: Mapping[str, Any]
+) -> None:
+    _label(file.create_variable(name, dimensions, data.dtype, data), about)
+
+
+def _label(owner: Any, attributes: Mapping[str, Any]) -> None:
+    """Text is stored as characters, the one form that every NetCDF reader takes."""
+    for name, value in attributes.items():
+        if value is not None and value != "":
+            plain = isinstance(value, str) and value.isascii()
+            owner.attrs[name] = np.bytes_(value) if plain else value

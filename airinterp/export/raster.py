@@ -1,0 +1,51 @@
+"""A grid at some times, as the raster formats take it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from airinterp.export.labels import Quantity, time_label
+from interpolation.arrays import Floats, Times
+from interpolation.grid import Grid
+from interpolation.surface import Estimates
+
+Layers = dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """`times` is None for data with no time.
+
+    An animation uses `palette`, and draws a continuous one over `span` (by default, the range of
+    the first step).
+    """
+
+    grid: Grid
+    times: Times | None
+    quantity: Quantity
+    daily: bool = False
+    palette: str = "aqi"
+    span: tuple[float, float] | None = None
+
+    @property
+    def geographic(self) -> bool:
+        """Planar coordinates beyond the range of degrees have a projection that we do not know."""
+        return bool(np.abs(self.grid.lons).max() <= 360 and np.abs(self.grid.lats).max() <= 90)
+
+    @property
+    def labels(self) -> list[str]:
+        return [""] if self.times is None else [time_label(t, self.daily) for t in self.times]
+
+
+def layers_of(block: Floats | Estimates) -> Layers:
+    if isinstance(block, Estimates):
+        return {"value": block.value, "low": block.low, "high": block.high}
+    return {"value": block}
+
+
+def steps_of(blocks: Iterable[Floats | Estimates]) -> Iterator[Layers]:
+    """One time after another, each layer of shape (height, width)."""
+    for layers in map(layers_of, blocks):
+        for step in range(len(layers["value"])):
+            yield {name: values[step] for name, values in layers.items()}

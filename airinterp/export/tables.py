@@ -1,0 +1,169 @@
+"""Rows as CSV, tab-separated text, GeoJSON or Parquet, written as they come."""
+
+import io
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import polars as pl
+import polars.selectors as cs
+
+from airinterp.export.atomic import replacing
+from airinterp.export.handoff import hand_off
+from airinterp.export.labels import Quantity
+from interpolation.arrays import Floats, Times
+from interpolation.errors import InterpolationError
+
+EXTENSIONS = (".csv", ".txt", ".tsv", ".parquet", ".geojson")
+STANDARD_OUTPUT = "-"
+
+_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_NUMBER = r"^[-+]?\d*\.?\d+$"
+_NO_ESTIMATE = pl.lit("no_estimate")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some places at some times. Each array of `columns` has shape (times, places)."""
+
+    places: pl.DataFrame
+    times: Times | None
+    columns: Mapping[str, Floats]
+
+
+def write_table(
+    path: str | Path, frames: Iterable[pl.DataFrame], quantity: Quantity | None = None
+) -> None:
+    """Writes one or more frames of one schema, in the format that the extension names.
+
+    `-` is CSV on standard output. Times with no zone are UTC, and NaN is left empty.
+    """
+    cells = _cells_for(path)
+    _write(path, map(cells, frames), quantity)
+
+
+def write_blocks(
+    path: str | Path, blocks: Iterable[Block], daily: bool, quantity: Quantity | None = None
+) -> None:
+    """As `write_table`, with a row for each place and time. Each is formatted just once."""
+    cells = _cells_for(path)
+    _write(path, (_crossed(block, daily, cells) for block in blocks), quantity)
+
+
+def time_column(times: Times | None, daily: bool, length: int = 1) -> pl.Series:
+    if times is None:
+        return pl.repeat(None, length, dtype=pl.Datetime("us"), eager=True).alias("time")
+    return pl.Series("time", times).cast(pl.Date if daily else pl.Datetime("us"))
+
+
+def as_text(column: pl.Expr) -> pl.Expr:
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
+    runs = column.str.contains(_FORMULA) & ~column.str.contains(_NUMBER)
+    return pl.when(runs).then(column.str.replace("^", "'")).otherwise(column)
+
+
+Cells = Callable[[pl.DataFrame], pl.DataFrame]
+
+
+def _extension(path: str | Path) -> str:
+    extension = ".csv" if path == STANDARD_OUTPUT else Path(path).suffix.lower()
+    if extension not in EXTENSIONS:
+        raise InterpolationError(f"{path} must end in one of {', '.join(EXTENSIONS)}", "output")
+    return extension
+
+
+def _cells_for(path: str | Path) -> Cells:
+    return {".parquet": _typed, ".geojson": _dated}.get(_extension(path), _spreadsheet_safe)
+
+
+def _typed(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.with_columns(
+        cs.float().fill_nan(None),
+        cs.datetime().dt.convert_time_zone("UTC"),
+        (cs.categorical() | cs.enum()).cast(pl.String),
+    )
+
+
+def _dated(frame: pl.DataFrame) -> pl.DataFrame:
+    stamps = cs.datetime().dt.strftime("%Y-%m-%dT%H:%M:%S%.fZ")
+    return _typed(frame).with_columns(stamps, cs.date().cast(pl.String))
+
+
+def _spreadsheet_safe(frame: pl.DataFrame) -> pl.DataFrame:
+    text = [name for name, dtype in _typed(frame.clear()).schema.items() if dtype == pl.String]
+    return _dated(frame).with_columns(as_text(pl.col(name)).replace("", None) for name in text)
+
+
+def _crossed(block: Block, daily: bool, cells: Cells) -> pl.DataFrame:
+    places, times = cells(block.places), cells(time_column(block.times, daily).to_frame())
+    if cells is _spreadsheet_safe and len(times) > 1:
+        places = places.cast(pl.String)
+    place = np.repeat(np.arange(len(places), dtype=np.uint32), len(times))
+    time = np.tile(np.arange(len(times), dtype=np.uint32), len(places))
+    values = [pl.Series(name, c.T.ravel(), nan_to_null=True) for name, c in block.columns.items()]
+    return places[place].hstack([times["time"].gather(time), *values])
+
+
+def _write(path: str | Path, frames: Iterable[pl.DataFrame], quantity: Quantity | None) -> None:
+    extension, tags = _extension(path), quantity.tags() if quantity else {}
+    if quantity and quantity.simulated:
+        frames = (frame.with_columns(simulated=True) for frame in frames)
+    with _opened(path) as file:
+        if extension == ".parquet":
+            hand_off(frames, lambda taken: _write_parquet(file, taken, tags))
+        elif extension == ".geojson":
+            hand_off(frames, lambda taken: _write_geojson(file, taken, tags))
+        else:
+            separator = "," if extension == ".csv" else "\t"
+            hand_off(frames, lambda taken: _write_text(file, taken, separator))
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[IO[bytes]]:
+    if path == STANDARD_OUTPUT:
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+    else:
+        with replacing(path) as draft, draft.open("wb") as file:
+            yield file
+
+
+def _write_text(file: IO[bytes], frames: Iterator[pl.DataFrame], separator: str) -> None:
+    for at, frame in enumerate(frames):
+        # Polars would turn a closed pipe or a full disk into an error with no number.
+        text = io.BytesIO()
+        frame.write_csv(text, include_header=at == 0, separator=separator)
+        file.write(text.getbuffer())
+
+
+def _write_geojson(file: IO[bytes], frames: Iterator[pl.DataFrame], tags: dict[str, str]) -> None:
+    opening = json.dumps({"type": "FeatureCollection", "about": tags})[:-1]
+    file.write(f'{opening}, "features": ['.encode())
+    lead = "\n"
+    for frame in frames:
+        if "value" in frame.columns:
+            frame = frame.with_columns(reason=pl.when(pl.col("value").is_null()).then(_NO_ESTIMATE))
+        geometry = pl.struct(type=pl.lit("Point"), coordinates=pl.concat_list("lon", "lat"))
+        properties = pl.struct(pl.exclude("lon", "lat"))
+        feature = pl.struct(type=pl.lit("Feature"), geometry=geometry, properties=properties)
+        if len(frame):
+            file.write(
+                (lead + frame.select(feature.struct.json_encode().str.join(",\n")).item()).encode()
+            )
+            lead = ",\n"
+    file.write(b"\n]}\n")
+
+
+def _write_parquet(file: IO[bytes], frames: Iterator[pl.DataFrame], tags: dict[str, str]) -> None:
+    from polars.io.plugins import register_io_source
+
+    if (first := next(frames, None)) is None:
+        return
+    source = register_io_source(lambda *pushdowns: chain([first], frames), schema=first.schema)
+    source.sink_parquet(file, metadata=tags, compression_level=1, row_group_size=500_000)

@@ -1,0 +1,104 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from airinterp.batch import sizes, steps
+from airinterp.batch.interpolate import interpolate
+from airinterp.cli import command, flags
+from airinterp.cli.inputs import measurements_from, report
+from airinterp.cli.progress import progress_bar
+from airinterp.export.legend import PALETTES
+from ingest.formats.measurements import Measurements
+from ingest.formats.places import Places, read_places
+from interpolation import registry
+from interpolation.arrays import Times
+from interpolation.grid import Grid
+
+_PERIOD = ("start", "end")
+
+
+class Command(command.Command):
+    help = "Estimate at places, at place-and-time pairs, or on a grid."
+    example = "airinterp interpolate pm25.csv --at schools.csv -o estimates.csv"
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        flags.add_input_flags(parser)
+        targets = parser.add_mutually_exclusive_group(required=True)
+        targets.add_argument(
+            "--at", metavar="TARGETS", help="A file of places, with or without times."
+        )
+        targets.add_argument(
+            "--grid", metavar="W,S,E,N,STEP", help="Outer edges and a cell's side."
+        )
+        parser.add_argument(
+            "--start", metavar="TIME", help="The first time. Default: the samples'."
+        )
+        parser.add_argument("--end", metavar="TIME", help="The last time. Default: the samples'.")
+        parser.add_argument(
+            "--step", metavar="SPAN", help="The time between estimates, such as 6h."
+        )
+        parser.add_argument(
+            "-o",
+            "--output",
+            metavar="OUT",
+            default="-",
+            help="A .csv, .txt, .parquet, .geojson, .tif, .nc or .gif. Default: -, standard output.",
+        )
+        parser.add_argument("--palette", choices=PALETTES, default="aqi", help="A .gif's colours.")
+        flags.add_method_flags(parser)
+        flags.add_places_flags(parser, population=False)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        settings, zone = flags.method_settings(options), flags.read_options(options).zone
+        registry.build(settings)
+        targets = _targets(options)
+        sizes.check_output(options["output"], targets)
+        _protect_inputs(options)
+        period = (flags.time_flag(options[name], name, zone) for name in _PERIOD)
+        measurements = measurements_from(options, *period)
+        times = _times(options, measurements, targets)
+        with progress_bar("Interpolating") as progress:
+            outcome = interpolate(
+                measurements,
+                settings,
+                targets,
+                times,
+                options["output"],
+                zone=zone,
+                palette=options["palette"],
+                progress=progress,
+            )
+        report(outcome.notes)
+
+
+def _targets(options: dict[str, Any]) -> Places | Grid:
+    if options["grid"] is not None:
+        return flags.grid_flag(options["grid"])
+    places = read_places(
+        options["at"], flags.places_options(options | {"population_column": "none"})
+    )
+    report(places.notes)
+    if places.time is not None and any(options[name] for name in (*_PERIOD, "step")):
+        raise command.BadInput(
+            f"{options['at']} has times of its own. To use a period, add --at-time-column none."
+        )
+    return places
+
+
+def _times(
+    options: dict[str, Any], measurements: Measurements, targets: Places | Grid
+) -> Times | None:
+    if isinstance(targets, Places) and targets.time is not None:
+        return None
+    zone = None if measurements.daily else flags.read_options(options).zone
+    start, end = (flags.time_flag(options[name], name, zone) for name in _PERIOD)
+    return steps.choose_times(measurements, start, end, steps.parse_step(options["step"]))
+
+
+def _protect_inputs(options: dict[str, Any]) -> None:
+    inputs = {Path(name).resolve() for name in [*options["samples"], options["at"]] if name}
+    if options["output"] != "-" and Path(options["output"]).resolve() in inputs:
+        raise command.BadInput(
+            f"{options['output']} is an input; give another name for the output."
+        )
