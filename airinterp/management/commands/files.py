@@ -24,6 +24,4 @@ class Command(BaseCommand):
 
 
 def _row(file: SourceFile) -> tuple[object, ...]:
-    reasons = [f"{each['reason']} ({each['count']})" for each in file.reasons]
-    faults = "; ".join(filter(None, [file.problem, *reasons]))
-    return file.name, file.accepted, file.rejected, file.unplaced, file.loaded, faults
+    return file.name, file.accepted, file.rejected, file.unplaced, file.loaded, file.faults

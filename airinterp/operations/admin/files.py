@@ -1,0 +1,50 @@
+"""The source's files, with what became of their lines."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import F, Q, QuerySet
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+
+from airinterp.operations.admin.staff import StaffAdmin, stamp
+from ingest.models import SourceFile
+
+
+class OutcomeFilter(admin.SimpleListFilter):
+    title = parameter_name = "outcome"
+    CHOICES = {
+        "faulty": ("Not loaded", ~Q(problem="")),
+        "rejected": ("With rejected lines", Q(rejected__gt=0)),
+        "unplaced": ("With unplaced readings", Q(unplaced__gt=0)),
+    }
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(key, label) for key, (label, _) in self.CHOICES.items()]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        choice = self.CHOICES.get(self.value() or "")
+        return queryset.filter(choice[1]) if choice else queryset
+
+
+@admin.register(SourceFile)
+class SourceFileAdmin(StaffAdmin):
+    list_display = ("name", "accepted", "rejected", "unplaced", "last_loaded", "faults")
+    list_filter = (OutcomeFilter, "kind")
+    search_fields = ("name",)
+    date_hierarchy = "time"
+    ordering = (F("time").desc(nulls_first=True), "name")  # type: ignore[assignment]
+    fieldsets = (
+        (None, {"fields": ("problem", "accepted", "rejected", "rejected_lines", "unplaced")}),
+        ("Version", {"fields": ("address", "last_loaded", "size", "modified", "etag", "sha256")}),
+    )
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[SourceFile]:
+        return super().get_queryset(request).defer("listing")
+
+    @admin.display(description="loaded", ordering="loaded")
+    def last_loaded(self, file: SourceFile) -> str | None:
+        return stamp(file.loaded)
+
+    def rejected_lines(self, file: SourceFile) -> str:
+        return render_to_string("operations/reasons.html", {"reasons": file.reasons})

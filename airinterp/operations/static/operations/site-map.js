@@ -1,0 +1,43 @@
+/** The listed sites on the public map's outlines. */
+
+import { byId, element } from "../frontend/js/dom.js";
+import { addBasemap } from "../frontend/js/map/layers/basemap.js";
+import { loadRings } from "../frontend/js/map/layers/geography.js";
+
+const { sites, list } = JSON.parse(byId("map-settings").textContent);
+const NORTH_AMERICA = L.latLngBounds([24, -126], [53, -66]);
+const LAND = { color: "#9aa5b1", weight: 0.7, fillColor: "#f7f7f4", fillOpacity: 1, interactive: false };
+
+const map = L.map("site-map", { preferCanvas: true, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 16 });
+const markers = sites.map(toMarker);
+map.fitBounds(startingView(), { maxZoom: 6, padding: [12, 12] });
+markers.forEach((marker) => marker.addTo(map));
+addBasemap(map);
+await addLand();
+
+function toMarker([id, code, name, lon, lat, excluded]) {
+  const fillColor = excluded ? "#d11a2a" : "#205067";
+  const radius = excluded || sites.length < 50 ? 6 : 3;
+  return L.circleMarker([lat, lon], { radius, fillColor, fillOpacity: 0.9, color: "#fff", weight: 0.7 }).bindPopup(() =>
+    element("div", {}, element("a", { href: `${list}${id}/change/` }, code), element("br"), name),
+  );
+}
+
+/** A few embassies would make the whole list a map of the world. */
+function startingView() {
+  const places = markers.map((marker) => marker.getLatLng());
+  const abroad = places.filter((place) => !NORTH_AMERICA.contains(place));
+  const shown = abroad.length < places.length / 4 ? places.filter((place) => NORTH_AMERICA.contains(place)) : places;
+  return shown.length ? L.latLngBounds(shown) : NORTH_AMERICA;
+}
+
+async function addLand() {
+  map.createPane("land").style.zIndex = 150;
+  const rings = (await Promise.all(["countries", "states"].map(loadRings))).flat();
+  for (const { points } of rings) {
+    L.polygon(
+      points.map((point) => map.unproject(point, 0)),
+      { ...LAND, pane: "land" },
+    ).addTo(map);
+  }
+}

@@ -1,0 +1,6 @@
+from django import template
+
+from airinterp.surfaces.freshness import freshness
+
+register = template.Library()
+register.simple_tag(freshness)
