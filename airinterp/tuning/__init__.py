@@ -1,0 +1,1 @@
+"""Stored tunings and cross-validation of the datasets that the service holds."""

@@ -1,0 +1,67 @@
+"""What is learned from a dataset's readings and kept."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from ingest.models import Dataset
+
+
+class Tuning(models.Model):
+    """What the self-tuning methods use from `valid_from` until the next one. Never edited."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="tunings", db_index=False)
+    pollutant = models.CharField(max_length=32)
+    valid_from = models.DateTimeField(help_text="The first of all also covers the steps before.")
+    start = models.DateTimeField(help_text="The first step that it was tuned on.")
+    end = models.DateTimeField(help_text="The last step that it was tuned on.")
+    steps = models.IntegerField(help_text="How many steps from start to end had readings.")
+    methods = models.JSONField(help_text="Each method's tuning, by name.")
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["valid_from"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["dataset", "pollutant", "valid_from"], name="one_tuning"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pollutant} from {self.valid_from:%Y-%m-%d %H:%M}Z"
+
+    def settings(self, method_name: str) -> dict[str, Any]:
+        """The keywords that give this tuning to a method's constructor."""
+        return {"tuning": self._methods.get(method_name, {})}
+
+    @cached_property
+    def _methods(self) -> dict[str, Any]:
+        """Loaded on first use. One that was replaced meanwhile gives way to its successor."""
+        try:
+            return self.methods
+        except Tuning.DoesNotExist:
+            others = Tuning.objects.filter(dataset=self.dataset_id, pollutant=self.pollutant)
+            successor = others.filter(valid_from__lte=self.valid_from).last() or others.first()
+            return successor.methods if successor else {}
+
+
+class Assessment(models.Model):
+    """The latest cross-validation of every method on one pollutant."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="assessments", db_index=False)
+    pollutant = models.CharField(max_length=32)
+    report = models.JSONField(null=True, help_text="Empty until the first one is done.")
+    end = models.DateTimeField(null=True, help_text="The last step that it covers.")
+    steps = models.IntegerField(default=0)
+    revision = models.BigIntegerField(default=0, help_text="The highest among those steps.")
+    finished = models.DateTimeField(null=True)
+    leased_until = models.DateTimeField(null=True, help_text="A worker is at it until then.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["dataset", "pollutant"], name="one_assessment")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pollutant} in {self.dataset}"
