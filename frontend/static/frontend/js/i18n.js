@@ -33,5 +33,5 @@ export function formatUnit(unit) {
 }
 
 function fill(text, values = {}) {
-  return text.replace(/%\((\w+)\)s/g, (_, name) => values[name]);
+  return text.replace(/%\((\w+)\)s|%%/g, (_, name) => (name ? values[name] : "%"));
 }

@@ -1,0 +1,107 @@
+/** What is happening: the data's age and origin, waiting, and whatever has gone wrong. */
+
+import { byId, element, fill } from "../../dom.js";
+import { gettext } from "../../i18n.js";
+import { navigate } from "../address.js";
+import { formatDuration, HOUR } from "../clock.js";
+import { chosenDataset } from "../source.js";
+import { state, update, watch } from "../state.js";
+import { openDataset } from "./options.js";
+
+/** An hour is published soon after it ends, and is then the newest for an hour. */
+const STALE_HOURS = 3 * HOUR;
+const STALE_STREAM_MS = 30_000;
+/** A wait shorter than this is not worth a flash of words. */
+const PATIENCE_MS = 500;
+
+export function startStatus() {
+  let timer;
+  watch(["catalog", "dataset", "source", "failures", "shown"], drawMessages);
+  watch(["catalog", "source", "time"], drawAge);
+  watch(["catalog", "dataset", "shown"], drawOrigin);
+  watch(["loading", "failures"], () => {
+    const loading = state.loading && !failure();
+    clearTimeout(timer);
+    byId("map").setAttribute("aria-busy", loading);
+    if (loading) timer = setTimeout(() => (byId("loading").hidden = false), PATIENCE_MS);
+    else byId("loading").hidden = true;
+  });
+}
+
+function failure() {
+  return Object.values(state.failures).find(Boolean);
+}
+
+function drawAge() {
+  const { source } = state;
+  byId("age").hidden = !source;
+  if (!source) return;
+  const { kind } = source.dataset;
+  const { step } = source.period;
+  const age = Math.max(0, Date.now() - Date.parse(source.pollutant.latest) - step);
+  const stale = age > (source.stream ? STALE_STREAM_MS + 2 * step : STALE_HOURS);
+  const duration = formatDuration(age);
+  let text = stale ? gettext("Out of date: the newest data is %(duration)s old", { duration }) : gettext("Newest data: %(duration)s old", { duration });
+  if (source.stream && !stale) text = state.time === null && state.end === null ? gettext("Live") : gettext("Looking back");
+  // A file that someone loaded is a record of the past, and is not expected to be current.
+  const record = !["airnow", "demo", "stream"].includes(kind);
+  if (record) text = gettext("Past data: ends %(duration)s ago", { duration });
+  byId("age").textContent = text;
+  byId("age").dataset.state = record ? "record" : stale ? "stale" : "fresh";
+}
+
+/** It follows the picture, so that no simulated value is ever seen without its banner. */
+function drawOrigin() {
+  const dataset = state.shown?.source.dataset ?? chosenDataset();
+  byId("simulated").hidden = !dataset?.simulated;
+  byId("airnow-credit").hidden = Boolean(dataset) && dataset.kind !== "airnow";
+  byId("dataset-credit").textContent = dataset && dataset.kind !== "airnow" ? gettext("Estimates by airinterp from the dataset “%(name)s”.", dataset) : "";
+}
+
+/** The region is read aloud when it changes, so it changes only when its words do. */
+function drawMessages() {
+  const messages = [failureMessage(), sourceMessage(), dataMessage()].filter(Boolean);
+  const region = byId("messages");
+  if (region.textContent !== messages.map((each) => each.textContent).join("")) fill(region, messages);
+}
+
+function failureMessage() {
+  const error = failure();
+  if (!error) return null;
+  const retry = () => update({ attempt: state.attempt + 1 });
+  const reset = () => navigate({ parameters: {} });
+  const mine = error.status === 400 && Object.keys(state.parameters).length > 0;
+  const action = mine ? [gettext("Reset the parameters"), reset] : [gettext("Try again"), retry];
+  return message("error", gettext("The map could not be updated."), error.message, action);
+}
+
+function sourceMessage() {
+  const health = state.catalog?.health.source;
+  if (health?.state !== "failing" || !["airnow", "demo"].includes(chosenDataset()?.kind)) return null;
+  return message("warning", gettext("AirNow cannot be reached."), health.problem);
+}
+
+function dataMessage() {
+  const { catalog, shown } = state;
+  const dataset = chosenDataset();
+  if (!catalog) return null;
+  const usual = dataset?.name !== catalog.default_dataset && [gettext("Show the default map"), () => openDataset(null)];
+  if (!dataset) {
+    const heading = gettext("There is no dataset “%(name)s”.", { name: state.dataset ?? catalog.default_dataset });
+    return message("warning", heading, gettext("It may be private, or have been deleted."), usual);
+  }
+  if (!dataset.pollutants.length) {
+    return message("", gettext("No readings yet."), gettext("The map will appear as soon as the first ones arrive."), usual);
+  }
+  if (!shown || shown.source.period.has(shown.time)) return null;
+  return message("", gettext("No readings at this time."), gettext("Any colours are filled in from the times on either side."));
+}
+
+function message(level, heading, detail, action) {
+  return element(
+    "div",
+    { class: `notice ${level}` },
+    element("p", {}, element("strong", {}, heading), " ", detail),
+    action && element("button", { class: "button small", type: "button", onclick: action[1] }, action[0]),
+  );
+}

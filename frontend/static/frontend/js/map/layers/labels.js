@@ -1,0 +1,57 @@
+/** The names of as many cities as fit, largest first. */
+
+import { report, state, watch } from "../state.js";
+import { loadCities } from "./geography.js";
+import { Drawing } from "./overlay.js";
+
+const STYLES = {
+  light: { fillStyle: "#15212d", strokeStyle: "#ffffffe0" },
+  dark: { fillStyle: "#ffffff", strokeStyle: "#0e141bd9" },
+};
+const MAJOR = 600_000;
+/** The room around a name, in pixels. */
+const ROOM = L.point(22, 17);
+/** A name stands above its city, clear of the monitors there. */
+const LIFT = 11;
+
+export function addLabels(map) {
+  let cities = [];
+  const drawing = new Drawing(map, "labels", 450, (sheet) => paint(sheet, cities));
+
+  watch(["dark"], () => drawing.draw());
+  watch(["attempt"], async () => {
+    if (cities.length) return;
+    try {
+      cities = (await loadCities()).map(weighed).sort((a, b) => b.weight - a.weight);
+      drawing.draw();
+      report("cities", null);
+    } catch (error) {
+      report("cities", error);
+    }
+  });
+}
+
+/** A state's code has two letters. Cities abroad give way to those where the monitors are. */
+function weighed(city) {
+  return { ...city, weight: city.population / (city.region.length > 2 ? 4 : 1) };
+}
+
+function paint({ context, zoom, locate, holds }, cities) {
+  const least = 190_000 / 2.6 ** (zoom - 4.5);
+  const family = getComputedStyle(document.body).fontFamily;
+  const taken = [];
+  Object.assign(context, STYLES[state.dark ? "dark" : "light"]);
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+  for (const city of cities) {
+    if (city.weight < least) break;
+    const point = locate(city.lon, city.lat).subtract([0, LIFT]).round();
+    if (!holds(point)) continue;
+    context.font = city.weight >= MAJOR && zoom >= 4 ? `600 12px ${family}` : `500 11px ${family}`;
+    const half = ROOM.add([context.measureText(city.name).width / 2 - ROOM.x / 2, 0]);
+    const box = L.bounds(point.subtract(half), point.add(half));
+    if (taken.some((other) => other.intersects(box))) continue;
+    taken.push(box);
+    context.strokeText(city.name, point.x, point.y);
+    context.fillText(city.name, point.x, point.y);
+  }
+}

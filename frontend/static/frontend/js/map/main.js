@@ -1,0 +1,56 @@
+/** The map page. Each part watches the state for itself. */
+
+import { isDark, onThemeChange } from "../theme.js";
+import { followAddress } from "./address.js";
+import { startDates } from "./controls/dates.js";
+import { startLegend } from "./controls/legend.js";
+import { startOptions } from "./controls/options.js";
+import { startSearch } from "./controls/search.js";
+import { startShare } from "./controls/share.js";
+import { startStatus } from "./controls/status.js";
+import { startSwipe } from "./controls/swipe.js";
+import { startTimeline } from "./controls/timeline.js";
+import { startToolbar } from "./controls/toolbar.js";
+import { addBasemap } from "./layers/basemap.js";
+import { addLabels } from "./layers/labels.js";
+import { addMonitors } from "./layers/monitors.js";
+import { addOutlines } from "./layers/outlines.js";
+import { addSurface } from "./layers/surface.js";
+import { startHistory } from "./panel/history.js";
+import { startPanel } from "./panel/panel.js";
+import { loadSaved } from "./panel/saved.js";
+import { startWelcome } from "./panel/welcome.js";
+import { startPlayer } from "./player.js";
+import { followData } from "./source.js";
+import { embedded, state, update } from "./state.js";
+import { map, startViewport } from "./viewport.js";
+
+followAddress();
+loadSaved();
+update({ dark: isDark() });
+onThemeChange(() => update({ dark: isDark() }));
+
+// Someone who comes back with no link in hand wants their own place first.
+if (!embedded && !location.search && state.saved.length) {
+  const [{ lat, lon, name }] = state.saved;
+  update({ place: [lat, lon], name });
+}
+
+followData();
+startStatus();
+startToolbar();
+startTimeline();
+startDates();
+startOptions();
+startShare();
+startSwipe();
+startSearch();
+startPanel();
+startHistory();
+startWelcome();
+startLegend();
+
+// The view is fitted to the room that the controls leave, so they are drawn first.
+startViewport();
+for (const add of [addOutlines, addSurface, addBasemap, addMonitors, addLabels]) add(map);
+startPlayer();

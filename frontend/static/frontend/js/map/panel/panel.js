@@ -1,0 +1,81 @@
+/** The panel's frame: what it is about, its buttons, and keeping it up with the map. */
+
+import { byId } from "../../dom.js";
+import { gettext } from "../../i18n.js";
+import { navigate } from "../address.js";
+import { toIso } from "../clock.js";
+import { state, watch } from "../state.js";
+import { showPin } from "../viewport.js";
+import { Follower } from "./follower.js";
+import { announceHeadline, clearHeadline } from "./headline.js";
+import { askAboutMonitor, drawMonitor } from "./monitor.js";
+import { failed, waiting } from "./parts.js";
+import { askAboutPlace, coordinatesOf, drawPlace, nameOf } from "./place.js";
+import { isSaved, toggleSaved } from "./saved.js";
+
+const panel = byId("panel");
+let subject;
+let announced;
+
+export function startPanel() {
+  const follower = new Follower((asked) => (asked.site ? askAboutMonitor : askAboutPlace)(asked), receive);
+  watch(["place", "site", "name"], drawFrame);
+  watch(["place", "site", "saved"], drawStar);
+  watch(["shown", "place", "site", "zone", "colours", "attempt"], () => {
+    const asked = question();
+    if (asked?.subject !== subject) clearHeadline(waiting());
+    if (!state.shown && !state.loading) clearHeadline(gettext("There is no data for this time."));
+    subject = asked?.subject;
+    follower.want(asked);
+  });
+  byId("panel-close").addEventListener("click", close);
+  byId("panel-save").addEventListener("click", () => toggleSaved(state.place, byId("panel-title").textContent));
+  byId("panel-more").addEventListener("click", () => expand(!panel.classList.contains("expanded")));
+  panel.addEventListener("keydown", ({ key }) => key === "Escape" && close());
+}
+
+function question() {
+  const { shown, place, site, zone, colours, attempt } = state;
+  if (!shown || !(site || place)) return null;
+  const { query, stream, compare, dataset } = shown.source;
+  const subject = JSON.stringify([site ?? place, query]);
+  return { subject, place, site, query, stream, compare: compare?.name, time: toIso(shown.time), redraw: [dataset.version, zone, colours, attempt] };
+}
+
+function receive(answer, asked) {
+  if (answer instanceof Error) return clearHeadline(failed(answer));
+  (asked.site ? drawMonitor : drawPlace)(answer, asked);
+  if (announced !== asked.subject) announceHeadline();
+  announced = asked.subject;
+}
+
+async function drawFrame() {
+  const { place, site, name } = state;
+  const hadFocus = panel.contains(document.activeElement) || byId("welcome").contains(document.activeElement);
+  panel.hidden = !place && !site;
+  byId("panel-title").textContent = site ?? name ?? (place ? coordinatesOf(place) : "");
+  byId("panel-kind").hidden = !site;
+  showPin(null);
+  if (hadFocus) (panel.hidden ? byId("map") : byId("panel-title")).focus();
+  if (panel.hidden) expand(false);
+  if (site || !place) return;
+  showPin(place);
+  // Without a name, the coordinates will do.
+  const found = name ?? (await nameOf(place).catch(() => coordinatesOf(place)));
+  if (place === state.place && !state.site) byId("panel-title").textContent = found;
+}
+
+function drawStar() {
+  byId("panel-save").hidden = !state.place || Boolean(state.site);
+  byId("panel-save").setAttribute("aria-pressed", Boolean(state.place) && isSaved(state.place));
+}
+
+/** A monitor that was opened from a place closes back to that place. */
+function close() {
+  navigate(state.site ? { site: null } : { place: null, name: null });
+}
+
+function expand(expanded) {
+  panel.classList.toggle("expanded", expanded);
+  byId("panel-more").setAttribute("aria-expanded", expanded);
+}

@@ -1,0 +1,68 @@
+/** What the panels for a place, a monitor and no place have in common. */
+
+import { byId, element } from "../../dom.js";
+import { formatNumber, gettext } from "../../i18n.js";
+import { categoryColour, inkOn } from "../colours.js";
+import { state, update } from "../state.js";
+import { goToMonitor } from "../viewport.js";
+import { CATEGORIES, formatAmount, formatDistance } from "../wording.js";
+
+const COLOURS = JSON.parse(byId("map-settings").textContent).categories;
+
+export function categoryOf(index) {
+  return Object.keys(COLOURS).findLast((name) => index >= COLOURS[name].lowest);
+}
+
+/** An AQI on its category's colour. */
+export function chip(index, { large = false } = {}) {
+  if (!Number.isFinite(index)) return element("span", { class: "chip none", "aria-hidden": "true" }, "–");
+  const name = categoryOf(index);
+  const colour = categoryColour(COLOURS[name], state.colours);
+  return element(
+    "span",
+    { class: large ? "chip large" : "chip", title: CATEGORIES[name][0], style: { background: colour, color: inkOn(colour) } },
+    element("small", { class: !large && "visually-hidden" }, "AQI "),
+    element("b", {}, formatNumber(index)),
+  );
+}
+
+/** A row that can be pressed: a name, a line below it, a figure and an AQI. */
+export function row({ name, detail, figure, index, onclick }) {
+  return element(
+    "li",
+    {},
+    element(
+      "button",
+      { type: "button", onclick },
+      element("span", { class: "what" }, element("span", {}, name), detail && element("small", {}, detail)),
+      figure && element("span", { class: "figure" }, figure),
+      index !== undefined && chip(index),
+    ),
+  );
+}
+
+/** A feature of /api/sites. */
+export function monitorRow(feature, { pollutant }) {
+  const { site, name, agency, value, aqi, distance_km: distance } = feature.properties;
+  return row({
+    name: name || site,
+    detail: [distance !== undefined && formatDistance(distance), agency].filter(Boolean).join(" · "),
+    figure: formatAmount(value, pollutant.unit),
+    index: pollutant.has_aqi ? aqi : undefined,
+    onclick: () => goToMonitor(feature),
+  });
+}
+
+export function listing(heading, rows) {
+  return rows.length > 0 && element("section", {}, element("h3", {}, heading), element("ul", { class: "rows" }, rows));
+}
+
+export function waiting() {
+  return element("p", { class: "waiting" }, element("span", { class: "spinner" }), gettext("Loading…"));
+}
+
+export function failed(error) {
+  const onclick = () => update({ attempt: state.attempt + 1 });
+  const button = element("button", { class: "button small", type: "button", onclick }, gettext("Try again"));
+  return element("div", { class: "notice error" }, element("p", {}, error.message), button);
+}

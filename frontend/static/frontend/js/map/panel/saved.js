@@ -1,0 +1,32 @@
+/** Saved places. They stay in this browser. */
+
+import { state, update } from "../state.js";
+
+const KEY = "airinterp.places";
+const MOST = 8;
+
+export function loadSaved() {
+  try {
+    const stored = JSON.parse(localStorage.getItem(KEY)) ?? [];
+    update({ saved: stored.filter(({ lat, lon }) => Number.isFinite(lat) && Number.isFinite(lon)) });
+  } catch {
+    // Storage is blocked, or holds something else: places are then kept for this visit only.
+  }
+}
+
+export function isSaved([lat, lon]) {
+  return state.saved.some((place) => place.lat === lat && place.lon === lon);
+}
+
+export function toggleSaved([lat, lon], name) {
+  // Another tab may have saved one since.
+  const adding = !isSaved([lat, lon]);
+  loadSaved();
+  const others = state.saved.filter((place) => place.lat !== lat || place.lon !== lon);
+  update({ saved: adding ? [{ name, lat, lon }, ...others].slice(0, MOST) : others });
+  try {
+    localStorage.setItem(KEY, JSON.stringify(state.saved));
+  } catch {
+    // As above.
+  }
+}

@@ -1,0 +1,148 @@
+/** The Leaflet map: where it looks, and what a click on it means. */
+
+import { byId, element } from "../dom.js";
+import { navigate } from "./address.js";
+import { blocksFor } from "./blocks.js";
+import { monitorAt } from "./layers/monitors.js";
+import { state, update, watch } from "./state.js";
+import { formatAmount } from "./wording.js";
+
+const CONTIGUOUS_US = [-125, 24, -66, 50];
+const PLACE_ZOOM = 8;
+/** A double click zooms, and should not pick a place on the way. */
+const DOUBLE_CLICK_MS = 220;
+
+const animate = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+export const map = L.map("map", {
+  attributionControl: false,
+  zoomControl: false,
+  minZoom: 2,
+  maxZoom: 18,
+  zoomSnap: 0.25,
+  maxBounds: [[-85, -230], [85, 230]],
+  zoomAnimation: animate,
+  fadeAnimation: animate,
+  inertia: animate,
+}).setView([38, -96], 4);
+
+const pin = L.marker([0, 0], { icon: L.divIcon({ className: "pin", iconSize: 22 }), interactive: false, keyboard: false });
+
+/** True while the page, and not the reader, moves the map: the URL then keeps its own view. */
+let following = false;
+
+export function startViewport() {
+  let framed;
+  watch(["view", "source"], () => {
+    const key = String(state.view ?? state.source?.dataset.name);
+    if (key !== framed && key !== String(currentView())) follow();
+    framed = key;
+    if (state.source || state.view) updateBlocks();
+  });
+  map.on("moveend", () => {
+    if (!following) update({ view: currentView() });
+    updateBlocks();
+  });
+  byId("zoom-in").addEventListener("click", () => map.zoomIn());
+  byId("zoom-out").addEventListener("click", () => map.zoomOut());
+  listenForPicks();
+  showReadingsOnHover();
+}
+
+/** Opens the panel for a place, and brings the place into view. */
+export function goToPlace({ lat, lon, name = null }) {
+  navigate({ place: [round(lat), round(lon)], name, site: null });
+  // The panel has to open first, since the place is centred in what it leaves free.
+  queueMicrotask(() => update({ view: viewOf([lat, lon], Math.max(PLACE_ZOOM, Math.min(map.getZoom(), 11))) }));
+}
+
+/** Opens the panel for a feature of /api/sites, and brings the monitor into view. */
+export function goToMonitor({ properties, geometry }) {
+  navigate({ site: properties.site });
+  queueMicrotask(() => reveal(geometry.coordinates.toReversed()));
+}
+
+/** Marks a latitude and longitude, or with null nothing. */
+export function showPin(position) {
+  if (position) pin.setLatLng(position).addTo(map);
+  else pin.remove();
+}
+
+/** Moves the map if a position is out of view, or under the panel. */
+function reveal(position) {
+  const [whole, clear] = [byId("map"), byId("clearing")].map((node) => node.getBoundingClientRect());
+  const { x, y } = map.latLngToContainerPoint(position).add([whole.x, whole.y]);
+  const inView = x >= clear.left && x <= clear.right && y >= clear.top && y <= clear.bottom;
+  if (!inView) update({ view: viewOf(position, map.getZoom()) });
+}
+
+function follow() {
+  const [lat, lon, zoom] = state.view ?? (state.place ? viewOf(state.place, PLACE_ZOOM) : homeView());
+  following = true;
+  map.setView([lat, lon], zoom, { animate: false });
+  following = false;
+}
+
+function homeView() {
+  const [west, south, east, north] = state.source?.dataset.bounds ?? CONTIGUOUS_US;
+  const extent = L.bounds(map.project([north, west], 0), map.project([south, east], 0));
+  const { width, height } = byId("clearing").getBoundingClientRect();
+  const zoom = Math.log2(Math.min(width / extent.getSize().x, height / extent.getSize().y));
+  const snapped = Math.floor(zoom * 4 + 0.2) / 4;
+  return viewOf(map.unproject(extent.getCenter(), 0), Math.max(2, Math.min(Number.isFinite(zoom) ? 15 : 10, snapped || 2)));
+}
+
+/** The view that puts a position in the middle of the part of the map that no control covers. */
+function viewOf(position, zoom) {
+  const middle = ({ x, y, width, height }) => L.point(x + width / 2, y + height / 2);
+  const [whole, clear] = [byId("map"), byId("clearing")].map((node) => middle(node.getBoundingClientRect()));
+  const { lat, lng } = map.unproject(map.project(position, zoom).add(whole).subtract(clear), zoom);
+  return [round(lat), round(lng), zoom];
+}
+
+function currentView() {
+  const { lat, lng } = map.getCenter();
+  return [round(lat), round(Math.max(-180, Math.min(180, lng))), map.getZoom()];
+}
+
+function round(degrees) {
+  return Number(degrees.toFixed(4));
+}
+
+function updateBlocks() {
+  const blocks = blocksFor(map);
+  if (JSON.stringify(blocks) !== JSON.stringify(state.blocks)) update({ blocks });
+}
+
+function listenForPicks() {
+  let timer;
+  map.on("click", ({ containerPoint }) => {
+    clearTimeout(timer);
+    timer = setTimeout(pick, DOUBLE_CLICK_MS, containerPoint);
+  });
+  map.on("dblclick", () => clearTimeout(timer));
+  map.on("keydown", ({ originalEvent }) => originalEvent.key === "Enter" && pick(map.getSize().divideBy(2)));
+}
+
+function pick(point) {
+  const site = monitorAt(map, point)?.properties.site;
+  const { lat, lng } = map.containerPointToLatLng(point).wrap();
+  // With no view in the address, a link would open on the place and not on this view.
+  const view = currentView();
+  navigate(site ? { site, view } : { place: [round(lat), round(lng)], name: null, site: null, view });
+}
+
+function showReadingsOnHover() {
+  const tooltip = L.tooltip({ direction: "top", offset: [0, -6], opacity: 1 });
+  map.on("mousemove", ({ containerPoint }) => {
+    const site = monitorAt(map, containerPoint);
+    map.getContainer().classList.toggle("over-monitor", Boolean(site));
+    if (!site) return tooltip.remove();
+    const { name, site: code, value } = site.properties;
+    const reading = element("strong", {}, formatAmount(value, state.shown.source.pollutant.unit));
+    const [lon, lat] = site.geometry.coordinates;
+    tooltip.setContent(element("span", {}, reading, ` ${name || code}`)).setLatLng([lat, lon]).addTo(map);
+  });
+  map.on("mouseout click", () => tooltip.remove());
+  watch(["shown"], () => tooltip.remove());
+}
