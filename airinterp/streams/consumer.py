@@ -30,7 +30,7 @@ _LOCK_CLASS = 0x73747265
 
 def consume(stop: threading.Event) -> None:
     """Runs until `stop` is set, and outlasts a database or Redis that goes away."""
-    _compile()
+    warm_up()
     worked = tidied = -np.inf
     while not stop.is_set():
         try:
@@ -95,7 +95,7 @@ def _claim(stream: Stream) -> Iterator[bool]:
             cursor.execute("SELECT pg_advisory_unlock(%s, %s)", lock)
 
 
-def _compile() -> None:
-    """So that no kernel is compiled while a transaction is open."""
+def warm_up() -> None:
+    """Compiles the kernels, so that none is compiled while a transaction is open."""
     Windows(Timing(1, 1, 1)).add(np.zeros(1, READING), 0)
     ShellIDW(Grid(0, 0, 1, 1, 1, 1)).rasterize([0], [0], [0])

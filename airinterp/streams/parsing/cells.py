@@ -1,9 +1,11 @@
 """Cells to numbers and times: plain ones at once, and the rest as in any other file."""
 
 from collections.abc import Callable
+from typing import cast
 
 import polars as pl
 
+from airinterp.streams.parsing.sheets import LiveSheet
 from ingest.formats import times
 from ingest.formats.columns import TIME_ROLES, Columns
 from ingest.formats.errors import FormatError, quoted
@@ -64,14 +66,14 @@ class Block:
             return plain
         filled = pl.all_horizontal(~pl.col(roles).str.to_lowercase().is_in(MISSING))
         hopeful = filled & pl.col(roles[0]).str.contains(r"\d") & pl.col("fault").is_null()
-        rest = self.frame.with_row_index("row").filter(plain.is_null() & hopeful)
+        rest = self.frame.filter(plain.is_null() & hopeful)
         for _ in range(_MOST_RETRIES):
             if rest.is_empty():
                 break
-            table = _Rest(rest, self.columns)
             try:
+                table = _Rest(rest, self.columns)
                 found = read(table)
-                return plain.scatter(table.frame["row"], found)
+                return plain.scatter(self.frame["line"].search_sorted(table.frame["line"]), found)
             except _Refused as refused:
                 self.fault(self.frame["line"].is_in(refused.lines), refused.role, refused.cause)
                 rest = rest.filter(~pl.col("line").is_in(refused.lines))
@@ -92,9 +94,8 @@ class _Rest(Table):
     """Some rows of a block, for the readers of whole files."""
 
     def __init__(self, frame: pl.DataFrame, columns: Columns) -> None:
-        self.frame, self.columns, self.notes = frame, columns, Notes()
-        self.name, self.options = columns.sheet.name, columns.options
-        self.details = columns.sheet.details
+        cast(LiveSheet, columns.sheet).held = frame.drop("fault")
+        super().__init__(columns, Notes())
 
     def refuse(
         self, where: pl.Series | pl.Expr, role: str, cause: str, parameter: str | None = None

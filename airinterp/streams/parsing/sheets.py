@@ -25,10 +25,12 @@ Row = Sequence[str | None] | str
 
 
 class LiveSheet(Sheet):
-    """Its rows are handed to `cells` as they come, so it has none of its own."""
+    """Its rows are handed to `cells` as they come, and it gives a `Table` those in `held`."""
+
+    held = pl.DataFrame()
 
     def chunks(self, columns: Mapping[str, int], most_rows: int) -> Iterator[pl.DataFrame]:
-        return iter(())
+        yield self.held
 
     def cells(self, block: bytes, line: int, columns: Mapping[str, int]) -> pl.DataFrame:
         """A row for each line from `line` on: `line`, `fault`, and the columns as text."""
@@ -147,7 +149,8 @@ def frame_of(rows: Sequence[Row], line: int, columns: Mapping[str, int]) -> pl.D
 
 
 def _recognised(name: str, top: list[bytes], options: ReadOptions) -> Sheet:
-    text = b"\n".join(top) + b"\n"
+    # Noise on a serial line spoils a row. It does not make the stream a binary file.
+    text = b"\n".join([*top[:1], *(line.translate(None, bytes(range(9))) for line in top[1:]), b""])
     member = Member(name, io.BytesIO(text), Allowance(len(text), ""))
     return Delimited(member, replace(options, encoding="utf-8"))
 
