@@ -1,0 +1,1 @@
+"""Cross-validation of users' measurements: the run, its table and its plots."""
