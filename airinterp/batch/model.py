@@ -77,7 +77,7 @@ class Model:
         return cls(method.fit(measurements.samples()), measurements, zone)
 
     def surface(self, times: Any = None) -> Surface:
-        """For daily data, `times` are dates rather than instants, so the zone does not move them."""
+        """For daily data, `times` are dates, not instants, so the zone does not move them."""
         return _Clipped(self.method.surface(self._steps(times, None)), self.measurements)
 
     def predict(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> Floats:

@@ -10,7 +10,7 @@ from ingest.formats.limits import Limits
 from ingest.formats.measurements import Measurements
 from ingest.formats.part import conformed
 from ingest.formats.quantities import Quantity
-from ingest.models import Dataset
+from ingest.models import Dataset, Step
 from ingest.store import read_frame
 from ingest.store.reading import aware
 from interpolation.errors import InterpolationError
@@ -68,22 +68,20 @@ def stored_measurements(
 def _quantity(dataset: Dataset, pollutant: str | None) -> Quantity:
     if dataset.kind == Dataset.Kind.STREAM:
         raise InterpolationError(f"{dataset.name} is a stream, which keeps no readings", "dataset")
-    held = sorted(dataset.steps.values_list("pollutant", flat=True).distinct())
+    held = sorted(set(Step.objects.filter(dataset=dataset).values_list("pollutant", flat=True)))
     if not held:
         raise InterpolationError(f"The dataset {dataset.name} has no readings yet", "dataset")
     quantity = Quantity.named(pollutant or (held[0] if len(held) == 1 else "pm25"))
     if quantity.key not in held:
-        raise InterpolationError(
-            f"The dataset {dataset.name} has no {quantity.key}; --pollutant takes {', '.join(held)}",
-            "pollutant",
-        )
+        message = f"The dataset {dataset.name} has no {quantity.key}"
+        raise InterpolationError(f"{message}; --pollutant takes {', '.join(held)}", "pollutant")
     return quantity
 
 
 def _require_few(
     dataset: Dataset, pollutant: str, start: np.datetime64 | None, end: np.datetime64 | None
 ) -> None:
-    steps = dataset.steps.filter(pollutant=pollutant)
+    steps = Step.objects.filter(dataset=dataset, pollutant=pollutant)
     if start is not None:
         steps = steps.filter(time__gte=aware(start))
     if end is not None:

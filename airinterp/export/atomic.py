@@ -20,7 +20,7 @@ def require_writable(path: str | Path) -> Path:
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """Gives a file to write, which becomes `path` if nothing goes wrong and is removed otherwise."""
+    """Gives a file to write, which becomes `path` if all goes well and is removed otherwise."""
     target = require_writable(path)
     draft = target.with_name(f".{secrets.token_hex(8)}{Path(path).suffix}")
     try:

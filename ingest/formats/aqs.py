@@ -49,7 +49,7 @@ def recognise(columns: Columns) -> str | None:
         }
         if found.keys() >= required.keys() and not columns.options.time_column:
             values = [at for key, at in keys.items() if re.fullmatch("daily.*concentration", key)]
-            columns.chosen = found | {"value": at for at in values} | columns.chosen
+            columns.chosen = found | ({"value": values[0]} if values else {}) | columns.chosen
             return kind
     return None
 

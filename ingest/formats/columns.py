@@ -90,7 +90,8 @@ class Columns:
         if len(dated) > 1:
             cause = f"several columns hold dates ({self.listing(dated)})"
             raise self.error(f"{cause}; choose one with {self.flag('time')}", "time")
-        self.chosen |= {"moment": at for at in dated}
+        if dated:
+            self.chosen["moment"] = dated[0]
         return bool(dated)
 
     def _time_from(self, found: dict[str, int]) -> dict[str, int]:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping
 from itertools import chain
+from typing import Any
 
 import polars as pl
 
@@ -111,7 +112,7 @@ class Delimited(Sheet):
             raise FormatError(self.name, line, f"{cause}; a cell with a {mark} needs quotes")
 
 
-def _reader(lines: list[str], separator: str) -> "csv._reader._reader":
+def _reader(lines: list[str], separator: str) -> Any:
     ended = (f"{text.strip() if separator == ' ' else text}\n" for text in lines)
     return csv.reader(ended, delimiter=separator, skipinitialspace=True)
 
@@ -125,7 +126,7 @@ def _top_rows(lines: list[str], separator: str) -> list[Row]:
     return [row for row in rows if not re.fullmatch(r"sep=.?", "".join(row[1]).strip())]
 
 
-def _fitness(header: Header, separator: str) -> tuple[bool, ...] | tuple[bool, bool, bool, int]:
+def _fitness(header: Header, separator: str) -> tuple[int, ...]:
     """Spaces are the separator only where nothing else splits the rows."""
     width = len(header.titles)
     even = 2 * sum(len(cells) == width for _, cells in header.rows) >= len(header.rows)
@@ -134,7 +135,7 @@ def _fitness(header: Header, separator: str) -> tuple[bool, ...] | tuple[bool, b
         marked and (even or header.has_positions),
         header.has_positions,
         even and width > 1,
-        (header.score[1]),
+        header.score[1],
     )
 
 

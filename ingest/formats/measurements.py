@@ -131,8 +131,8 @@ def _parts(
     yield from hourly.parts()
     if absences and not rows:
         raise absences[0]
-    for absence in absences:
-        notes.say(f"Left out {absence.file}, which holds no {options.pollutant}")
+    for left_out in absences:
+        notes.say(f"Left out {left_out.file}, which holds no {options.pollutant}")
 
 
 def _by_name(parts: list[Part], notes: Notes) -> list[Part]:

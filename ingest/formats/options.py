@@ -50,7 +50,8 @@ class ReadOptions:
     def of(cls, given: Mapping[str, Any], **fixed: Any) -> Self:
         """From flags, a form or `describe`. Other keys are ignored, but for `distance`."""
         planar = str(given.get("distance")).strip().lower() == "planar"
-        return cls(**{name: given.get(name) for name in OPTIONS} | {"planar": planar} | fixed)
+        own: dict[str, Any] = {name: given.get(name) for name in OPTIONS}
+        return cls(**{**own, "planar": planar, **fixed})
 
     def describe(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in OPTIONS if getattr(self, name) is not None}

@@ -8,14 +8,14 @@ from ingest.formats.table import Layout
 
 SCHEMA = pl.Schema(
     {
-        "site": pl.String,
-        "lon": pl.Float64,
-        "lat": pl.Float64,
+        "site": pl.String(),
+        "lon": pl.Float64(),
+        "lat": pl.Float64(),
         "time": pl.Datetime("us"),
-        "value": pl.Float64,
-        "name": pl.String,
-        "agency": pl.String,
-        "utc_offset": pl.Float64,
+        "value": pl.Float64(),
+        "name": pl.String(),
+        "agency": pl.String(),
+        "utc_offset": pl.Float64(),
     }
 )
 

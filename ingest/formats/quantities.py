@@ -34,7 +34,7 @@ class Quantity:
 
 
 def choose_values(columns: Columns, every: bool) -> None:
-    """Settles `value`, and with `every`, `value_2` and so on for a wide table's other pollutants."""
+    """Settles `value` and, with `every`, `value_2` onward for a wide table's other pollutants."""
     if "value" not in columns.chosen:
         for at, column in enumerate(_value_columns(columns, every), 1):
             columns.chosen["value" if at == 1 else f"value_{at}"] = column
@@ -101,10 +101,10 @@ def _value_columns(columns: Columns, every: bool) -> list[int]:
     if not named or generic is not None:
         numeric = [at for at in measured if columns.sheet.header.sample(at)] or measured
         return [_only(columns, numeric, "values")]
-    found = list(dict.fromkeys(held[at] for at in named))
-    if len(found) > 1 and not every:
-        raise several(columns.sheet.name, found)
-    return [_only(columns, [at for at in named if held[at] == one], one.label) for one in found]
+    kinds = list(dict.fromkeys(held[at] for at in named))
+    if len(kinds) > 1 and not every:
+        raise several(columns.sheet.name, kinds)
+    return [_only(columns, [at for at in named if held[at] == one], one.label) for one in kinds]
 
 
 def _may_be_measured(columns: Columns, column: int) -> bool:

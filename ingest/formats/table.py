@@ -22,7 +22,7 @@ class Layout:
     """How one file was read.
 
     `roles` has the titles of the columns used, under names such as the options' `lon_column`.
-    `details` has the format, and what applies of separator, encoding, sheet, date order and decimal.
+    `details` has the format, and any of separator, encoding, sheet, date order and decimal.
     """
 
     file: str

@@ -249,10 +249,11 @@ def _days(
     def rows_of(spelling: str) -> pl.Series:
         return text.is_in(parts.filter(date=spelling)["text"].implode())
 
-    found = {}
+    found: dict[str, dict[str, date]] = {}
     for spelling in parts.filter(pl.col("counted").is_null())["date"].unique(maintain_order=True):
         if not (readings := dates.readings(spelling[:100])):
-            return {**dict.fromkeys(found, date.min)}
+            # Any date will do for those above it: the caller refuses the first row that has none.
+            return dict.fromkeys(found, date.min)
         found[spelling] = readings
     open_ = [text for text, readings in found.items() if len(set(readings.values())) > 1]
     telling = [text for text, readings in found.items() if len(readings) < len(dates.ORDERS)]
@@ -281,13 +282,13 @@ def _days(
 def _from_parts(table: Table) -> Stamps:
     year = _whole(table, "year", 1800, 2200)
     if "ordinal" in table:
-        first = pl.select(pl.date(year, 1, 1)).to_series().cast(TIME)
+        first = pl.select(pl.date(pl.lit(year), 1, 1)).to_series().cast(TIME)
         days = _whole(table, "ordinal", 1, 366) - 1
         local, role = first + (days * _DAY_MICROSECONDS).cast(SPAN), "ordinal"
         wrong = local.dt.year() != year
     else:
         month = _whole(table, "month", 1, 12)
-        first = pl.select(pl.date(year, month, 1)).to_series().cast(TIME)
+        first = pl.select(pl.date(pl.lit(year), pl.lit(month), 1)).to_series().cast(TIME)
         days = _whole(table, "day", 1, 31) - 1 if "day" in table else year * 0
         local, role = first + (days * _DAY_MICROSECONDS).cast(SPAN), "day"
         wrong = local.dt.month() != month

@@ -46,30 +46,10 @@ WORDS = {
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _POLLUTANT = re.compile(r"\b(pm ?2 ?5|pm ?10|o ?3|ozone|no ?2|so ?2|co(?! ?2\b)|\w+ \w+oxide)\b")
-_NOT_A_CONCENTRATION = set(
-    [
-        "aqi",
-        "index",
-        "flag",
-        "flags",
-        "unit",
-        "units",
-        "qc",
-        "qa",
-        "status",
-        "count",
-        "method",
-        "code",
-        "id",
-        "category",
-        "color",
-        "sd",
-        "std",
-        "error",
-        "measured",
-        "name",
-    ]
-)
+_NOT_A_CONCENTRATION = {
+    *("aqi", "index", "category", "color", "flag", "flags", "qc", "qa", "status", "measured"),
+    *("unit", "units", "count", "method", "code", "id", "name", "sd", "std", "error"),
+}
 
 
 @lru_cache(maxsize=4096)

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import polars as pl
 
@@ -52,8 +53,8 @@ def _wanted(names: list[str], file: str, sheet: str | None) -> list[str]:
     return wanted
 
 
-def _load(book: "object", sheet: str, kind: str, rows: int | None = None) -> pl.DataFrame:
-    loaded = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes=kind)  # type: ignore[attr-defined]
+def _load(book: Any, sheet: str, kind: str, rows: int | None = None) -> pl.DataFrame:
+    loaded = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes=kind)
     return loaded.to_polars()
 
 

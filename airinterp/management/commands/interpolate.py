@@ -43,7 +43,7 @@ class Command(command.Command):
             "--output",
             metavar="OUT",
             default="-",
-            help="A .csv, .txt, .parquet, .geojson, .tif, .nc or .gif. Default: -, standard output.",
+            help="A .csv, .txt, .parquet, .geojson, .tif, .nc or .gif. Default: - (CSV, printed).",
         )
         parser.add_argument("--palette", choices=PALETTES, default="aqi", help="A .gif's colours.")
         flags.add_method_flags(parser)
