@@ -1,16 +1,13 @@
 """What the methods that learn from their samples share."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from interpolation.distance import EARTH_RADIUS_KM
+from interpolation.distance import KM_PER_DEGREE
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
-
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -58,4 +55,4 @@ def length_factor(tuned_with: str, distance: str) -> float:
     """Converts a tuning's lengths for another `distance`. Planar coordinates are then degrees."""
     if tuned_with == distance:
         return 1.0
-    return _KM_PER_DEGREE if distance == "sphere" else 1 / _KM_PER_DEGREE
+    return KM_PER_DEGREE if distance == "sphere" else 1 / KM_PER_DEGREE

@@ -24,6 +24,11 @@ _LEASE = timedelta(minutes=2)
 _DAY = timedelta(days=1)
 
 
+def is_running(dataset: Dataset, pollutant: str) -> bool:
+    leased = dataset.assessments.filter(pollutant=pollutant, leased_until__gt=timezone.now())
+    return leased.exists()
+
+
 def is_due(dataset: Dataset, pollutant: str) -> bool:
     """Whether there are readings that the stored assessment does not do justice to."""
     period = Period.of(dataset, pollutant, newest=STEPS)

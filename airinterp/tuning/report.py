@@ -8,7 +8,6 @@ import numpy as np
 from interpolation.arrays import Floats, Indices, Mask
 from interpolation.distance import EARTH_RADIUS_KM, embed
 from interpolation.kdtree import KDTree
-from interpolation.registry import method_class
 from interpolation.samples import Samples
 from interpolation.validation import Validation, score
 from interpolation.validation.results import Result
@@ -27,7 +26,6 @@ def report(samples: Samples, validation: Validation) -> dict[str, Any]:
     results = [
         result.to_json()
         | {
-            "title": method_class(result.method["method"]).title,
             "scatter": _scatter(observed[rows], result.estimates[rows], span),
             # Grouped by the estimate, since that is all that a user has to go by.
             "by_concentration": _grouped(result, observed, rows, result.estimates, edges),
@@ -60,7 +58,7 @@ def _grouped(
     for number, (low, high) in enumerate(pairwise([None, *edges, None])):
         inside = rows & (place == number) & np.isfinite(by)
         if inside.any():
-            groups.append({"from": low, "to": high, **_figures(result, observed, inside)})
+            groups.append({"low": low, "high": high, **_figures(result, observed, inside)})
     return groups
 
 
@@ -79,7 +77,7 @@ def _scatter(observed: Floats, estimates: Floats, span: tuple[float, float]) -> 
     pairs = (np.clip(each, *span) for each in (observed, estimates))
     counts = np.histogram2d(*pairs, bins=_SCATTER_CELLS, range=[span, span])[0].astype(int)
     cells = np.column_stack([np.argwhere(counts), counts[counts > 0]]).tolist()
-    return {"from": span[0], "to": span[1], "size": _SCATTER_CELLS, "cells": cells}
+    return {"low": span[0], "high": span[1], "size": _SCATTER_CELLS, "cells": cells}
 
 
 def _rounded(value: float) -> float:

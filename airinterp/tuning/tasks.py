@@ -1,15 +1,24 @@
 """Keeps tunings and assessments current."""
 
+import logging
+import threading
+
+from cachetools import TTLCache, cached
 from celery import shared_task
 from django.db.models import F
+from kombu.exceptions import KombuError
 
 from airinterp.tuning import assessment
 from airinterp.tuning.periods import pollutants_of
 from airinterp.tuning.stored import tune_daily
 from ingest.models import Dataset
 
+logger = logging.getLogger(__name__)
 
-@shared_task(queue="ingest", every=600)
+_RESEND_SECONDS = 60
+
+
+@shared_task(every=600)
 def refresh() -> None:
     """Retunes each pollutant that has a day of new steps."""
     for dataset in Dataset.objects.filter(tunings__isnull=False).distinct():
@@ -32,3 +41,20 @@ def assess(dataset_id: int, pollutant: str) -> None:
     dataset = Dataset.objects.filter(pk=dataset_id).first()
     if dataset is not None and assessment.is_due(dataset, pollutant):
         assessment.assess(dataset, pollutant)
+
+
+def request_assessment(dataset: Dataset, pollutant: str) -> bool:
+    """Asks a worker for one if it is due, and says whether one is on its way."""
+    if assessment.is_due(dataset, pollutant):
+        _send(dataset.pk, pollutant, dataset.version)
+        return True
+    return assessment.is_running(dataset, pollutant)
+
+
+@cached(TTLCache(1024, _RESEND_SECONDS), lock=threading.Lock())
+def _send(dataset_id: int, pollutant: str, version: int) -> None:
+    """Cached, since a page that waits for the result asks every few seconds."""
+    try:
+        assess.apply_async([dataset_id, pollutant], expires=10 * _RESEND_SECONDS)
+    except (KombuError, OSError) as error:
+        logger.warning("The broker is out of reach, so the validation must wait: %s", error)

@@ -18,7 +18,7 @@ _LEAST_GAIN = 3e-4
 
 @dataclass(frozen=True)
 class Knob:
-    """A number to tune. One `stride`, added or as a factor, is a plausible change from its start."""
+    """A number to tune. One `stride`, added or as a factor, is a plausible change to it."""
 
     name: str
     stride: float

@@ -1,0 +1,97 @@
+"""`/api/accuracy`: the latest cross-validation of each method."""
+
+from typing import Any
+
+from django.urls import path
+from rest_framework import serializers as fields
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import Serializer
+
+from airinterp.api.reading import SERIES, Question, ReadingView, documented
+from airinterp.api.shapes import QuantitySerializer
+from airinterp.surfaces.labels import labels
+from airinterp.surfaces.ticks import to_text, to_tick
+from airinterp.surfaces.timeline import Timeline
+from airinterp.tuning.models import Assessment
+from airinterp.tuning.tasks import request_assessment
+
+REASONS = ("pending", "no_data", "cannot_validate")
+
+
+def _share(**options: Any) -> fields.FloatField:
+    text = "The share of readings inside their interval; null for a method that has none."
+    return fields.FloatField(allow_null=True, help_text=text, **options)
+
+
+class ErrorsSerializer(Serializer):
+    n = fields.IntegerField(help_text="How many readings were scored.")
+    mae = fields.FloatField(allow_null=True)
+    rmse = fields.FloatField(allow_null=True)
+    bias = fields.FloatField(allow_null=True, help_text="The mean of estimate - observed.")
+    interval_coverage = _share()
+
+
+class BandSerializer(ErrorsSerializer):
+    low = fields.FloatField(allow_null=True, help_text="Included; null in the first band.")
+    high = fields.FloatField(allow_null=True, help_text="Not included; null in the last band.")
+
+
+class ScatterSerializer(Serializer):
+    low = fields.FloatField()
+    high = fields.FloatField()
+    size = fields.IntegerField(help_text="Cells along each axis, from low to high.")
+    cells = fields.ListField(
+        child=fields.ListField(child=fields.IntegerField()),
+        help_text="[observed, estimated, count]. The outer cells also hold what lies beyond.",
+    )
+
+
+class MethodAccuracySerializer(ErrorsSerializer):
+    method = fields.DictField(help_text="Its name and parameters.")
+    r2 = fields.FloatField(allow_null=True)
+    coverage = fields.FloatField(help_text="The share of readings that got an estimate.")
+    scatter = ScatterSerializer()
+    by_concentration = BandSerializer(many=True, help_text="Banded by the estimate.")
+    by_distance = BandSerializer(many=True, help_text="By km to the nearest monitor left in.")
+
+
+class AccuracySerializer(QuantitySerializer):
+    reason = fields.ChoiceField(REASONS, allow_null=True, help_text="Why there are no results.")
+    updating = fields.BooleanField(help_text="Whether a newer validation is on its way.")
+    computed = fields.CharField(required=False)
+    start = fields.CharField(required=False)
+    end = fields.CharField(required=False)
+    sites = fields.IntegerField(required=False)
+    readings = fields.IntegerField(required=False)
+    mean = fields.FloatField(required=False, help_text="Of the readings that were scored.")
+    level = fields.FloatField(required=False, help_text="The share that intervals should hold.")
+    results = MethodAccuracySerializer(many=True)
+    notes = fields.ListField(child=fields.CharField())
+
+
+class Accuracy(ReadingView):
+    fields = SERIES
+
+    @documented("Each method's error at monitors that it was not given", fields, AccuracySerializer)
+    def get(self, request: Request) -> Response:
+        question = Question(request)
+        dataset, pollutant = question.dataset, question.pollutant
+        updating = request_assessment(dataset, pollutant)
+        stored = dataset.assessments.filter(pollutant=pollutant, report__isnull=False).first()
+        body = {"reason": None, "updating": updating, "results": [], "notes": []}
+        if stored is None or not question.timeline.offered:
+            body["reason"] = "pending" if updating else "no_data"
+        else:
+            body |= _figures(stored, question.timeline)
+        return Response(labels(dataset, pollutant) | body)
+
+
+def _figures(stored: Assessment, timeline: Timeline) -> dict[str, Any]:
+    report = stored.report or {}
+    period = {name: timeline.text(report[name]) for name in ("start", "end") if name in report}
+    finished = stored.finished and to_text(to_tick(stored.finished.replace(microsecond=0)))
+    return report | period | {"computed": finished}
+
+
+urlpatterns = [path("accuracy", Accuracy.as_view())]
