@@ -7,7 +7,13 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
 from benchmarks.harness import Timed, agree, check, compare, note, peak_memory_mb, threads, timed
-from benchmarks.workloads import NATIONAL_GRID, hourly, papers_places, papers_samples
+from benchmarks.workloads import (
+    NATIONAL_GRID,
+    hourly,
+    papers_places,
+    papers_samples,
+    sampled_series,
+)
 from interpolation import Samples, ShapeFunctions
 from interpolation.arrays import DAY, Floats
 from interpolation.distance import to_mercator
@@ -16,7 +22,6 @@ from interpolation.shape_functions.volume import meshing_points
 from interpolation.threads import thread_count
 
 TIME_SCALE = 0.2
-CHUNK = 16_384
 PEER_EVERY = 8
 
 
@@ -68,12 +73,7 @@ def _scipy_hours(samples: Samples) -> Floats:
 def _our_series(samples: Samples, lon: Floats, lat: Floats) -> Floats:
     """Estimates every place on every day, and keeps the places that the peer estimates."""
     method = ShapeFunctions(approach="extension", distance="planar", time_scale=TIME_SCALE)
-    surface = method.fit(samples).surface(samples.steps)
-    kept = [
-        surface.at(lon[first : first + CHUNK], lat[first : first + CHUNK])[:, ::PEER_EVERY].copy()
-        for first in range(0, len(lon), CHUNK)
-    ]
-    return np.concatenate(kept, axis=1)
+    return sampled_series(method.fit(samples).surface(samples.steps), lon, lat, PEER_EVERY)
 
 
 def _scipy_series(samples: Samples, lon: Floats, lat: Floats) -> Timed:

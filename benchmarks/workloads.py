@@ -9,8 +9,10 @@ import polars as pl
 from benchmarks.harness import Unavailable
 from interpolation import Grid, Samples
 from interpolation.arrays import Floats
+from interpolation.surface import Surface
 
 NATIONAL_GRID = Grid(-125, 24, -66, 50, 1312, 578)
+CHUNK = 16_384
 
 
 def data_path(name: str) -> Path:
@@ -40,3 +42,12 @@ def papers_places(name: str) -> tuple[Floats, Floats]:
     """The longitudes and latitudes of the papers' `county` or `blkgrp` centroids."""
     table = pl.read_csv(data_path(f"pm25-2009/{name}_xy.txt"), separator="\t")
     return np.array(table["x"]), np.array(table["y"])
+
+
+def sampled_series(surface: Surface, lon: Floats, lat: Floats, every: int) -> Floats:
+    """Estimates every place at every time, chunk by chunk, and keeps one place in `every`."""
+    kept = [
+        surface.at(lon[first : first + CHUNK], lat[first : first + CHUNK])[:, ::every].copy()
+        for first in range(0, len(lon), CHUNK)
+    ]
+    return np.concatenate(kept, axis=1)
