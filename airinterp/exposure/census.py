@@ -9,6 +9,7 @@ from django.conf import settings
 from airinterp.export.atomic import replacing
 from ingest.formats.errors import FormatError
 from ingest.formats.files import Upload
+from ingest.formats.packing import unpack
 from ingest.formats.places import read_places
 from interpolation.exposure.blocks import Progress
 
@@ -49,7 +50,7 @@ def census_file(
             content = _download(f"{source.rstrip('/')}/{relative}", progress)
         else:
             content = _copy(Path(source).expanduser(), Path(relative))
-        _check(content, level, path.name)
+        content = _checked(content, level, path.name)
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as temporary:
             temporary.write_bytes(content)
@@ -80,13 +81,16 @@ def _copy(folder: Path, relative: Path) -> bytes:
     raise _failure(relative.name, f"it is not in {folder}")
 
 
-def _check(content: bytes, level: str, name: str) -> None:
+def _checked(content: bytes, level: str, name: str) -> bytes:
+    """The file's text, unpacked if it came packed."""
     try:
+        content = unpack(content, name, _LARGEST)
         found = read_places(Upload(name, io.BytesIO(content)))
     except FormatError as error:
         raise _failure(name, f"what came is not a Census file ({error})") from error
     if found.census != level or found.population is None:
         raise _failure(name, f"what came does not list {level.replace('_', ' ')} populations")
+    return content
 
 
 def _failure(what: str, cause: str) -> CensusUnavailable:

@@ -39,6 +39,7 @@ class Study:
     table: pl.DataFrame
     series: DayFigures
     geography: Geography | None
+    from_census: bool
     has_population: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -100,6 +101,7 @@ def run_study(
         table,
         series,
         geography_of(places),
+        places.census is not None,
         places.population is not None,
         notes,
         warnings,

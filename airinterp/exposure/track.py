@@ -1,6 +1,6 @@
 """Exposure along a track."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any
@@ -71,7 +71,8 @@ def run_track(
     table = track.frame.with_columns(value=values, seconds=seconds).fill_nan(None)
     pause = "" if max_gap is None else f", or of over {duration(max_gap / SECOND)},"
     notes = (f"A pause between segments{pause} is not counted as time spent.",)
-    return TrackExposure(model, table, gaps, notes, _warnings(model, times, values, seconds))
+    warnings = (*_overlap_warnings(times), *_warnings(model, times, values, seconds))
+    return TrackExposure(model, table, gaps, notes, warnings)
 
 
 def _along(
@@ -84,6 +85,15 @@ def _along(
         if progress:
             progress(min(rows.stop, len(times)), len(times))
     return values
+
+
+def _overlap_warnings(times: Times) -> Iterator[str]:
+    """Segments are in order of their starts, so time runs back only where two overlap."""
+    if (times[1:] < times[:-1]).any():
+        yield (
+            "Some segments overlap in time, and that time counts twice. "
+            "If they are different people's, give each person a file."
+        )
 
 
 def _warnings(model: Model, times: Times, values: Floats, seconds: Floats) -> tuple[str, ...]:

@@ -1,28 +1,41 @@
 """Where places lie on a map, worked out once for all of a report's maps."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Colormap, Normalize
+from matplotlib.patheffects import withStroke
 from rasterio.features import rasterize
-from rasterio.transform import from_bounds
+from rasterio.transform import Affine
 from scipy.spatial import cKDTree
 
 from airinterp.exposure.geography import Geography
+from airinterp.exposure.report.images import ALERT, INK
 from airinterp.exposure.report.projection import Projection
-from airinterp.places.outlines import outlines
+from airinterp.places.outlines import FOLDER, outlines
 from interpolation.arrays import Floats, Indices
+from interpolation.samples import Sites
 
 _PIXELS = 1600
 _FLATTEST, _TALLEST = 0.5, 0.8
 _LAND, _BORDER = "#f3f4f5", "#4a5561"
 # Wider than this many km, a map shows states but not counties.
 _COUNTY_VIEW = 900
+_NOWHERE = 1e6
+_MOST_CITIES = 8
+_CITY: dict[str, Any] = {
+    "fontsize": 7.5,
+    "color": INK,
+    "ha": "center",
+    "zorder": 5,
+    "path_effects": [withStroke(linewidth=1.8, foreground="white")],
+}
 
 Layer = Literal["states", "counties", "countries"]
 
@@ -44,13 +57,18 @@ class Canvas:
 
     @cached_property
     def points(self) -> Floats:
+        """NaN for the places that are `left_off`."""
         return self.projection(np.column_stack([self.lon, self.lat]))
+
+    @property
+    def left_off(self) -> int:
+        return int(np.isnan(self.points[:, 0]).sum())
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top."""
         corners = np.concatenate([self.points, shapely.get_coordinates([*self._counties.values()])])
-        low, high = corners.min(axis=0), corners.max(axis=0)
+        low, high = np.nanmin(corners, axis=0), np.nanmax(corners, axis=0)
         width, height = np.maximum((high - low) * (1.02 if self._counties else 1.12), 1e-9)
         if not (high - low).any():
             width = 100 if self.degrees else 1
@@ -88,6 +106,30 @@ class Canvas:
         x, y = left + 0.02 * (right - left), bottom + 0.03 * (top - bottom)
         axes.plot([x, x + length], [y, y], color="black", linewidth=1.2, solid_capstyle="butt")
         axes.annotate(f"{length:,g} km", (x, y), (0, 3), textcoords="offset points", fontsize=7)
+
+    def mark_sites(self, axes: Axes, sites: Sites) -> bool:
+        """Says whether any is in view."""
+        left, bottom, right, top = self.bounds
+        x, y = self.projection(np.column_stack([sites.lon, sites.lat])).T
+        seen = (left < x) & (x < right) & (bottom < y) & (y < top)
+        size = float(np.clip(3000 / max(1, seen.sum()), 5, 28))
+        axes.scatter(x[seen], y[seen], size, ALERT, marker="^", ec="white", lw=0.25, zorder=4)
+        return bool(seen.any())
+
+    def name_cities(self, axes: Axes) -> None:
+        """The largest that have room, on a map too local for outlines to say where it is."""
+        left, bottom, right, top = self.bounds
+        if not self.degrees or right - left > _COUNTY_VIEW:
+            return
+        cities = json.loads((FOLDER / "cities.json").read_bytes())  # The largest come first.
+        positions = np.array([city[2:4] for city in cities])
+        shares = (self.projection(positions) - (left, bottom)) / (right - left, top - bottom)
+        placed: list[Floats] = []
+        for row in np.flatnonzero((np.abs(shares - 0.5) < (0.42, 0.43)).all(axis=1)):
+            crowded = any((np.abs(shares[row] - one) < (0.18, 0.12)).all() for one in placed)
+            if not crowded and len(placed) < _MOST_CITIES:
+                placed.append(shares[row])
+                axes.text(*shares[row], cities[row][0], transform=axes.transAxes, **_CITY)
 
     def density(self, population: Floats) -> Floats | None:
         """People per square km around each place, or None where places are dots."""
@@ -127,7 +169,7 @@ class Canvas:
     def _cells(self) -> tuple[Indices, Indices]:
         """Each place's row and column."""
         left, _, right, top = self.bounds
-        x, y = self.points.T
+        x, y = np.nan_to_num(self.points, nan=_NOWHERE).T
         per_unit, (height, width) = _PIXELS / (right - left), self._shape
         rows, columns = ((top - y) * per_unit).astype(int), ((x - left) * per_unit).astype(int)
         return rows.clip(0, height - 1), columns.clip(0, width - 1)
@@ -136,20 +178,21 @@ class Canvas:
     def _owners(self) -> Indices:
         """The place that each pixel shows, or -1."""
         assert self.geography is not None
-        (height, width), (left, _, right, top) = self._shape, self.bounds
+        left, _, right, top = self.bounds
+        pixel = (right - left) / _PIXELS
         county = rasterize(
             zip(self._counties.values(), range(len(self._counties)), strict=True),
             self._shape,
             fill=-1,
-            transform=from_bounds(*self.bounds, width, height),
+            transform=Affine(pixel, 0, left, 0, -pixel, top),
             dtype="int32",
         )
         rows, columns = np.nonzero(county >= 0)
-        pixel = (right - left) / width
         # A third axis keeps counties far apart, so a pixel's nearest place is in its own county.
         apart = 2 * (right - left)
         centres = [left + (columns + 0.5) * pixel, top - (rows + 0.5) * pixel]
-        tree = cKDTree(np.column_stack([self.points, self._county_of * apart]))
+        points = np.nan_to_num(self.points, nan=_NOWHERE)
+        tree = cKDTree(np.column_stack([points, self._county_of * apart]))
         wanted = np.column_stack([*centres, county[rows, columns] * apart])
         owners = np.full(self._shape, -1)
         owners[rows, columns] = tree.query(wanted, workers=-1)[1]
@@ -198,6 +241,6 @@ class Canvas:
         rows = np.flatnonzero(self._county_of < 0)
         rows = rows[np.argsort(np.nan_to_num(values[rows], nan=-np.inf), kind="stable")]
         size = 4 if self._counties else float(np.clip(30_000 / len(self.lon), 0.6, 40))
-        edge = 0.3 if size > 20 else 0
+        edge = 0.3 if size > 20 and len(rows) < 200 else 0
         x, y = self.points[rows].T
         axes.scatter(x, y, size, paint[rows], edgecolors=_BORDER, linewidths=edge, zorder=3)

@@ -45,7 +45,7 @@ def histogram(values: Floats, label: str) -> Figure:
     spread = np.ptp(values) > 1e-6 * np.abs(values).max()
     edges = None if spread else (values[0] - 0.5, values[0] + 0.5)
     bins = int(np.clip(np.sqrt(len(values)), 5, 50))
-    axes.hist(values, bins, edges, color=ACCENT, edgecolor="white", linewidth=0.5)
+    axes.hist(values, bins, range=edges, color=ACCENT, edgecolor="white", linewidth=0.5)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set_xlabel(literal(label), fontsize=9)
     _style(axes, "People")

@@ -1,5 +1,6 @@
 """What a report holds, and the parts that every kind of report shares."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,17 @@ from airinterp.exposure.report.images import Image
 from airinterp.exposure.wording import counted, instant, unit_sign
 from interpolation.arrays import Floats
 from interpolation.parameters import to_json
+
+# Where a note points into the author's own files, which a reader has no use for.
+_EXAMPLE = re.compile(r" \(first in .*\)\.$")
+_METHODS = {
+    "auto": "robust local kriging of the sites' values, with its settings chosen by how well they "
+    "estimate sites that were held out",
+    "idw": "the mean of the nearest samples, weighted by their distance to a negative power",
+    "kriging": "ordinary kriging on the nearest sites, with a fitted variogram and nugget",
+    "rbf": "radial functions and a polynomial, solved on the nearest samples",
+    "sf": "linear interpolation within a Delaunay mesh of the samples",
+}
 
 
 @dataclass(frozen=True)
@@ -64,8 +76,9 @@ def data_facts(model: Model) -> dict[str, str]:
         ends = samples.steps[[0, -1]]
         first, last = np.datetime_as_string(ends, "D") if measurements.daily else map(instant, ends)
         text += f", {first} to {last}"
+    notes = (_EXAMPLE.sub(".", note) for note in measurements.notes)
     return {
-        "Measurements": " ".join([f"{text}, from {measurements.source}.", *measurements.notes]),
+        "Measurements": " ".join([f"{text}, from {measurements.source}.", *notes]),
         "Method": _method(model),
     }
 
@@ -76,8 +89,9 @@ def _method(model: Model) -> str:
     listed = ", ".join(
         f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
         for name, value in settings.items()
-        if value is not None and value is not False
+        if value is not None and value is not False and name != "method"
     )
     unit = "km" if method.distance == "sphere" else "the coordinates' units"
     floor = " Estimates below 0 are raised to 0." if model.measurements.is_pollutant else ""
-    return f"{method.title} ({listed}). Distances are in {unit}.{floor}"
+    what = ": ".join(filter(None, [method.title, _METHODS.get(method.name)]))
+    return f"{what}. Parameters: {listed}. Distances are in {unit}.{floor}"

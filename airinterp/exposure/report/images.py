@@ -7,6 +7,10 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 WIDTH = 8
+# Drawn again at this width for phones, so that its lettering stays legible.
+_NARROW = 4.8
+# The inches of a map's height that do not shrink with it.
+_LETTERING = 0.7
 INK = "#15212d"
 ACCENT = "#0f5fa8"
 ALERT = "#b3261e"
@@ -18,6 +22,7 @@ class Image:
     title: str
     caption: str
     source: str
+    narrow_source: str
 
 
 def new_figure(height: float) -> Figure:
@@ -26,10 +31,17 @@ def new_figure(height: float) -> Figure:
 
 
 def embedded(figure: Figure, title: str, caption: str) -> Image:
+    wide = _data_url(figure, dpi=200)
+    height = figure.get_figheight()
+    drawing = max(0.0, height - _LETTERING) if figure.axes[0].get_aspect() == 1 else 0
+    figure.set_size_inches(_NARROW, height - drawing * (1 - _NARROW / WIDTH))
+    return Image(title, caption, wide, _data_url(figure, dpi=160))
+
+
+def _data_url(figure: Figure, dpi: int) -> str:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=200, metadata={"Software": None})
-    encoded = base64.b64encode(buffer.getvalue()).decode()
-    return Image(title, caption, f"data:image/png;base64,{encoded}")
+    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 def literal(text: str) -> str:

@@ -5,19 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from airinterp.exposure.report.canvas import Canvas
 from airinterp.exposure.report.images import ALERT, MISSING, WIDTH, literal, new_figure
 from interpolation.arrays import Floats
+from interpolation.samples import Sites
 
 _BELOW = "#e3effa"
 _KEY_HEIGHT = 0.6
+_KEY_LETTERS = 44
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +56,16 @@ def population_scale(values: Floats, label: str) -> Scale:
     return Scale.of(edges, "YlGnBu", label, "both")
 
 
-def value_map(canvas: Canvas, values: Floats, scale: Scale) -> Figure:
+def value_map(canvas: Canvas, values: Floats, scale: Scale, sites: Sites | None = None) -> Figure:
     figure = new_figure(WIDTH * canvas.aspect + _KEY_HEIGHT)
     axes = figure.subplots()
     canvas.draw(axes, values, scale.colours, scale.norm)
     canvas.scale_bar(axes)
-    _key(figure, [axes], scale, bool(np.isnan(values).any()))
+    canvas.name_cities(axes)
+    marks = _missing(values)
+    if sites is not None and canvas.mark_sites(axes, sites):
+        marks.append(Line2D([], [], linewidth=0, marker="^", color=ALERT, ms=4, label="Monitor"))
+    _key(figure, [axes], scale, marks)
     return figure
 
 
@@ -70,7 +78,7 @@ def panel_maps(canvas: Canvas, panels: dict[str, Floats], scale: Scale) -> Figur
     for axes, (title, values) in zip(grid, panels.items(), strict=False):
         canvas.draw(axes, values, scale.colours, scale.norm)
         axes.set_title(title, fontsize=9)
-    _key(figure, grid, scale, bool(np.isnan([*panels.values()]).any()))
+    _key(figure, grid, scale, _missing(np.array([*panels.values()])))
     return figure
 
 
@@ -81,39 +89,53 @@ def above_map(canvas: Canvas, above: Floats, label: str) -> Figure:
     colours = ListedColormap([_BELOW, ALERT]).with_extremes(bad=MISSING)
     canvas.draw(axes, above, colours, BoundaryNorm([0, 0.5, 1.5], 2))
     canvas.scale_bar(axes)
-    entries = {literal(label): ALERT, "Not above": _BELOW}
-    _legend(figure, entries | ({"No estimate": MISSING} if np.isnan(above).any() else {}))
+    canvas.name_cities(axes)
+    marks = [_swatch(literal(label), ALERT), _swatch("Not above", _BELOW), *_missing(above)]
+    figure.legend(handles=marks, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
     return figure
 
 
-def _key(figure: Figure, axes: list[Axes], scale: Scale, missing: bool) -> None:
+def _missing(values: Floats) -> list[Artist]:
+    return [_swatch("No estimate", MISSING)] if np.isnan(values).any() else []
+
+
+def _swatch(label: str, colour: str) -> Patch:
+    return Patch(facecolor=colour, edgecolor="black", linewidth=0.5, label=label)
+
+
+def _key(figure: Figure, axes: list[Axes], scale: Scale, marks: list[Artist]) -> None:
+    """A colour bar, with the other marks beside it."""
+    ticks = scale.norm.boundaries
+    long = len(ticks) * max(len(_tick(tick)) for tick in ticks) > _KEY_LETTERS
     bar = figure.colorbar(
         ScalarMappable(scale.norm, scale.colours),
         ax=axes,
         orientation="horizontal",
-        shrink=0.64,
+        shrink=0.7,
+        anchor=(0.15 if marks else 0.5, 1),
         aspect=42,
         pad=0.01,
-        ticks=scale.norm.boundaries,
-        format="{x:,.10g}",
+        ticks=ticks[:: 1 + long],
+        format=FuncFormatter(lambda value, _: _tick(value)),
     )
     bar.set_label(literal(scale.label), fontsize=9)
     bar.ax.tick_params(labelsize=8, width=0.5)
     bar.ax.spines["outline"].set_linewidth(0.5)
-    if missing:
-        patch = Patch(facecolor=MISSING, edgecolor="black", linewidth=0.5, label="No estimate")
+    if marks:
         bar.ax.legend(
-            handles=[patch],
+            handles=marks,
+            handlelength=1.2,
+            borderaxespad=0,
             loc="center left",
-            bbox_to_anchor=(1.06, 0.5),
+            bbox_to_anchor=(1.05, 0.5),
             frameon=False,
             fontsize=8,
         ).set_in_layout(False)
 
 
-def _legend(figure: Figure, entries: dict[str, str]) -> None:
-    patches = [
-        Patch(facecolor=colour, edgecolor="black", linewidth=0.5, label=label)
-        for label, colour in entries.items()
-    ]
-    figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+def _tick(value: float) -> str:
+    """
+    >>> _tick(0.5), _tick(1500), _tick(30_000)
+    ('0.5', '1,500', '30k')
+    """
+    return f"{value / 1000:,.0f}k" if value and value % 1000 == 0 else f"{value:,.10g}"

@@ -62,7 +62,8 @@ def cohort_content(cohort: CohortExposure) -> Content:
 def _track_images(track: TrackExposure) -> Iterator[Image]:
     lon, lat, times, values = (track.table[n].to_numpy() for n in ("lon", "lat", "time", "value"))
     canvas, label = Canvas(lon, lat, are_degrees(track.model, lon, lat)), axis_label(track.model)
-    figure = maps.value_map(canvas, values, maps.concentration_scale(values, label))
+    scale, sites = maps.concentration_scale(values, label), track.model.method.samples.sites
+    figure = maps.value_map(canvas, values, scale, sites)
     yield embedded(figure, "The track", "The estimate at each point, when the track was there.")
     if not np.isnan(values).all():
         figure = charts.track_chart(times, values, np.flatnonzero(track.gaps) + 1, label)

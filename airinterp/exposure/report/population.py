@@ -92,8 +92,10 @@ def _population(study: Study, canvas: Canvas) -> Image:
         caption = (
             f"The people of each {places_word(study, 1)}, over the area that it is drawn with."
         )
-    figure = maps.value_map(canvas, values, maps.population_scale(values, label))
-    return embedded(figure, "Population", caption)
+    scale, sites = maps.population_scale(values, label), study.model.method.samples.sites
+    return embedded(
+        maps.value_map(canvas, values, scale, sites), "Population and monitors", caption
+    )
 
 
 def _above(study: Study, canvas: Canvas) -> Iterator[Image]:
@@ -169,7 +171,10 @@ def _highest(study: Study) -> Listing:
 
 
 def _facts(study: Study) -> dict[str, str]:
-    measurements, facts = study.model.measurements, {}
+    measurements, where = study.model.measurements, "at the positions given"
+    if study.from_census:
+        where = "at the US Census Bureau's centres of population, and with its counts of people"
+    facts = {"Places": f"{_places(study, len(study.table))}, {where}."}
     if measurements.timed:
         statistic = STATISTICS[daily_statistic(measurements.pollutant)]
         hourly = f"A day's figure is its {statistic}, and needs 18 of its 24 hours."
@@ -193,8 +198,11 @@ def _drawing(study: Study, canvas: Canvas) -> str:
         how = "Each county shows the estimate at its centre."
     else:
         how = f"Each {places_word(study, 1)} fills the part of its county nearest to its centre."
-    insets = " Alaska, Hawaii and Puerto Rico are insets, at other scales."
-    return how + (insets if canvas.projection.national else "")
+    if canvas.projection.national:
+        how += " Alaska, Hawaii and Puerto Rico are insets, at other scales."
+    if canvas.left_off:
+        how += f" The maps leave off {_places(study, canvas.left_off)} beyond them."
+    return how
 
 
 def _source(level: Level) -> str:

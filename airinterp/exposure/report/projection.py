@@ -9,6 +9,8 @@ from interpolation.arrays import Floats, Indices
 from interpolation.distance import EARTH_RADIUS_KM
 
 _NARROWEST_NATION = 35
+# A few remote islands must not shrink the whole country.
+_MOST_LEFT_OFF = 0.001
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class Projection:
             return cls(None)
         region = _regions(lon, lat)
         mainland = lon[region == 0] % 360
-        if (region >= 0).all() and len(mainland) and np.ptp(mainland) > _NARROWEST_NATION:
+        wide = len(mainland) and np.ptp(mainland) > _NARROWEST_NATION
+        if wide and (region < 0).mean() <= _MOST_LEFT_OFF:
             return cls(REGIONS[0].centre, national=True)
         east = math.degrees(np.angle(np.exp(1j * np.radians(lon)).mean()))
         return cls((east, float(lat.min() + lat.max()) / 2))
