@@ -6,6 +6,7 @@ from interpolation.arrays import Floats
 from interpolation.errors import InterpolationError
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 MERCATOR_RADIUS_M = 6378137.0
 
 

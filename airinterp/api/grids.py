@@ -14,8 +14,10 @@ from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 
 from airinterp.api.errors import ApiError
+from airinterp.api.maps import COLOURS
 from airinterp.api.query import END, START, TIME, number, numbers
 from airinterp.api.reading import ESTIMATES, Question, ReadingView, documented
+from airinterp.export.rasters import Quantity, Raster, write_raster
 from airinterp.surfaces.estimator import Estimator
 from airinterp.surfaces.labels import notice
 from ingest.pollutants import POLLUTANTS
@@ -41,14 +43,12 @@ _VALUES_A_BLOCK = 4_000_000
 
 
 class Grids(ReadingView):
-    fields = (TIME, START, END, BBOX, CELL, *ESTIMATES)
+    fields = (TIME, START, END, BBOX, CELL, COLOURS, *ESTIMATES)
     extension = "tif"
 
     def get(self, request: Request) -> FileResponse:
-        from airinterp.export.rasters import Quantity, Raster, write_raster
-
         question = Question(request)
-        dataset, key, estimator = question.dataset, question.pollutant, question.estimator
+        estimator = question.estimator
         media_type, most_values = _FORMATS[self.extension]
         ticks = _ticks(question)
         if self.extension == "gif" and len(ticks) > MAX_ANIMATION_STEPS:
@@ -59,17 +59,27 @@ class Grids(ReadingView):
         length = estimator.runs.series_steps
         estimator.runs.require_runs(math.ceil(len(ticks) / length), min(length, len(ticks)))
 
-        label = POLLUTANTS[key].label if key in POLLUTANTS else key
-        quantity = Quantity(
-            key, label, dataset.unit_of(key), simulated=dataset.simulated, notice=notice(dataset)
-        )
-        times = np.array(ticks).view(arrays.TIME)
-        raster = Raster(grid, times, quantity, daily=question.timeline.daily)
+        times, daily = np.array(ticks).view(arrays.TIME), question.timeline.daily
+        raster = Raster(grid, times, _quantity(question), daily, question[COLOURS])
         with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder) / f"{dataset.name}-{key}.{self.extension}"
+            file = Path(folder) / f"{question.dataset.name}-{question.pollutant}.{self.extension}"
             write_raster(file, raster, _blocks(estimator, grid, ticks))
             content = io.BytesIO(file.read_bytes())
-        return FileResponse(content, True, filename=file.name, content_type=media_type)
+        return FileResponse(
+            content, as_attachment=True, filename=file.name, content_type=media_type
+        )
+
+
+def _quantity(question: Question) -> Quantity:
+    dataset, key = question.dataset, question.pollutant
+    return Quantity(
+        key,
+        POLLUTANTS[key].label if key in POLLUTANTS else key,
+        dataset.unit_of(key),
+        simulated=dataset.simulated,
+        notice=notice(dataset),
+        method=question.estimator.runs.description,
+    )
 
 
 def _ticks(question: Question) -> Sequence[int]:

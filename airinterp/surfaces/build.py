@@ -16,6 +16,7 @@ from airinterp.surfaces.models import Frame
 from airinterp.surfaces.snapshot import Snapshot, current
 from airinterp.surfaces.ticks import DAY, to_datetime, to_tick
 from airinterp.surfaces.timeline import Timeline
+from airinterp.tuning.stored import ensure_tuned
 from ingest.models import Dataset
 from ingest.pollutants import POLLUTANTS
 from ingest.store import changing, read_sites, revise
@@ -67,10 +68,6 @@ def rebuild(dataset: Dataset, pollutant: str, times: Iterable[datetime]) -> None
 def prepare(dataset: Dataset) -> Snapshot:
     """Settles what estimates depend on besides the readings."""
     _fix_time_scale(_snapshot(dataset))
-    try:
-        from airinterp.tuning.stored import ensure_tuned
-    except ModuleNotFoundError:
-        return _snapshot(dataset)
     ensure_tuned(dataset)
     return _snapshot(dataset)
 

@@ -64,7 +64,7 @@ class Estimator:
         read = self._reader(np.array([lon]), np.array([lat]))
         estimates = self._span(first - lead * step, lead + count, read)[:, :, 0]
         windows = np.lib.stride_tricks.sliding_window_view(estimates[0], lead + 1)
-        return Answers(estimates[:, lead:], self._aqi(windows.T.copy()))
+        return Answers(estimates[:, lead:], self._aqi_if_estimated(windows.T.copy()))
 
     def raster(self, grid: Grid, tick: int, layer: str = "value") -> Floats:
         """Shape (height, width). Uncertainty is half the interval's width."""
@@ -74,7 +74,7 @@ class Estimator:
             )
             return (high[0] - low[0]) / 2
         values = self._trailing(tick, self.steps_of(layer), lambda s: s.on(grid)[None])[0]
-        aqi = self._aqi(values.reshape(len(values), -1)) if layer == "aqi" else None
+        aqi = self._aqi_if_estimated(values.reshape(len(values), -1)) if layer == "aqi" else None
         return values[0] if aqi is None else aqi[:, 0].reshape(grid.shape)
 
     def rasters(self, grid: Grid, first: int, count: int) -> Floats:
@@ -102,6 +102,13 @@ class Estimator:
         if not self.aqi_steps:
             return None
         return current_index(self.timeline.pollutant, trailing, self.timeline.daily)
+
+    def _aqi_if_estimated(self, trailing: Floats) -> Floats | None:
+        """Earlier hours alone can make an average, but a step with no estimate has no AQI."""
+        aqi = self._aqi(trailing)
+        if aqi is not None:
+            aqi[np.isnan(trailing[-1])] = np.nan
+        return aqi
 
     def _locate(self, tick: int) -> tuple[int, float]:
         """The step that holds a time, and the next step's share in its estimate."""

@@ -12,6 +12,7 @@ from airinterp.surfaces.recipe import Recipe
 from airinterp.surfaces.runs import Blank, Run, Runs
 from airinterp.surfaces.ticks import to_tick
 from airinterp.surfaces.timeline import Timeline
+from airinterp.tuning.stored import tunings
 from interpolation.arrays import TIME, Floats
 from interpolation.shape_functions import MeshSurface, ShapeFunctions
 from interpolation.surface import Surface
@@ -23,7 +24,7 @@ class FittedRuns(Runs):
 
     def __init__(self, timeline: Timeline, recipe: Recipe) -> None:
         self.timeline, self.recipe = timeline, recipe
-        self.method_name = recipe.template.name
+        self.method_name, self.description = recipe.template.name, recipe.key
         self.has_intervals = recipe.template.has_intervals
         self.blends = not timeline.daily
         # Twelve meshes in space and time are too much work for one point's NowCast.
@@ -32,7 +33,8 @@ class FittedRuns(Runs):
             self.series_steps = 1
         if recipe.template.reach and recipe.template.distance == "sphere":
             self.reach_km = recipe.template.reach
-        self._tunings = self._stored_tunings() if isinstance(recipe.template, TunedMethod) else []
+        tuned = isinstance(recipe.template, TunedMethod)
+        self._tunings = tunings(timeline.dataset, timeline.pollutant) if tuned else []
         # The first tuning also covers the steps before it.
         self._changes = [to_tick(tuning.valid_from) for tuning in self._tunings[1:]]
         self._tuning_ids = tuple(tuning.pk for tuning in self._tunings)
@@ -94,11 +96,3 @@ class FittedRuns(Runs):
         if self._tunings:
             return self._tunings[bisect_right(self._changes, tick)].settings(self.method_name)
         return {"tuning": {}} if isinstance(self.recipe.template, TunedMethod) else {}
-
-    def _stored_tunings(self) -> list[Any]:
-        try:
-            from airinterp.tuning.stored import tunings
-        except ModuleNotFoundError:
-            return []
-
-        return list(tunings(self.timeline.dataset, self.timeline.pollutant))

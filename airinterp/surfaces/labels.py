@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from airinterp.export.labels import SIMULATED
 from airinterp.surfaces.ticks import MICROSECOND
 from ingest.models import Dataset
 
@@ -14,7 +15,7 @@ _AIRNOW = (
 
 def notice(dataset: Dataset, estimated: bool = True) -> str:
     if dataset.simulated:
-        return "Simulated data: these are not measurements of real air."
+        return SIMULATED
     if dataset.kind == Dataset.Kind.AIRNOW:
         return f"{'Estimated by airinterp from' if estimated else 'Unaltered'} {_AIRNOW}"
     return f"{'Estimated by airinterp from' if estimated else 'From'} the dataset {dataset.name}."

@@ -1,7 +1,6 @@
 """A method as the service runs it: with its defaults filled in, and within its limits."""
 
 import json
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -12,7 +11,7 @@ import numpy as np
 from airinterp.surfaces.ticks import DAY, MICROSECOND
 from ingest.models import Dataset
 from interpolation import registry
-from interpolation.distance import EARTH_RADIUS_KM
+from interpolation.distance import KM_PER_DEGREE
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
 from interpolation.reduction import lag_ticks
@@ -28,8 +27,6 @@ MAX_WORK = 100_000_000
 MAX_READINGS = 300_000
 MAX_READINGS_TO_MESH = 30_000
 MAX_READINGS_A_REQUEST = 6_000_000
-
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +106,7 @@ class Recipe:
 def _recipe(kind: str, step: Any, time_scale: float | None, given: tuple[Any, ...]) -> Recipe:
     settings = dict(given)
     planar = str(settings.get("distance", "")).strip().lower() == "planar"
-    unit = _KM_PER_DEGREE if planar else 1
+    unit = KM_PER_DEGREE if planar else 1
     lag = "7d" if step // MICROSECOND >= DAY else "3h"
     defaults = {
         "max_lag": lag,

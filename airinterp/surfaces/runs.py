@@ -42,6 +42,7 @@ class Runs(ABC):
 
     timeline: Timeline
     method_name: str
+    description: str  # The method and its parameters, as JSON
     has_intervals = False
     gives_aqi = False
     has_monitors = False

@@ -17,7 +17,7 @@ from ingest.models import Dataset
 LEASE = timedelta(seconds=60)
 
 
-@shared_task(queue="ingest")
+@shared_task
 def build(dataset_id: int) -> None:
     """Builds until nothing is out of date, unless another worker is already at it."""
     dataset = Dataset.objects.filter(pk=dataset_id).exclude(kind=Dataset.Kind.STREAM).first()
@@ -39,7 +39,7 @@ def build(dataset_id: int) -> None:
         state.update(leased_until=None)
 
 
-@shared_task(queue="ingest", every=20)
+@shared_task(every=20)
 def catch_up() -> None:
     """Starts the builds that a lost message, a killed worker or a command left to do."""
     shared = Dataset.objects.filter(owner=None).exclude(kind=Dataset.Kind.STREAM)
@@ -47,7 +47,7 @@ def catch_up() -> None:
         build.delay(pk)
 
 
-@shared_task(queue="ingest", every=3600)
+@shared_task(every=3600)
 def tidy() -> None:
     frames.delete_stray_files()
 

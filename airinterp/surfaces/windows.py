@@ -1,5 +1,6 @@
 """A stream's windows, served as any other dataset's steps are."""
 
+import json
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -40,6 +41,7 @@ class WindowSurface(Surface):
 
 class WindowRuns(Runs):
     method_name = "shell_idw"
+    description = json.dumps({"method": method_name})
     series_steps = 1
 
     def __init__(self, timeline: Timeline) -> None:

@@ -23,7 +23,7 @@ def test_csv_has_an_empty_cell_where_there_is_no_estimate(client):
     assert csv.splitlines() == [
         "time,value,aqi",
         f"{stamp(0)},10.0,",
-        f"{stamp(1)},20.0,66",
+        f"{stamp(1)},20.0,65",  # The NowCast is (20 + 10 / 2) / 1.5.
         f"{stamp(2)},,",
     ]
 
