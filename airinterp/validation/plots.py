@@ -52,8 +52,8 @@ def draw(report: Report) -> Figure:
     count = 1 + compared + len(swept)
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(6, 4.8 * columns), 0.8 + 4.3 * rows), layout="constrained")
-    figure.suptitle(_literal(f"{report.subject}\n{report.design}"), color=_INK)
+    figure = Figure(figsize=(max(6, 4.8 * columns), 0.5 + 4.3 * rows), layout="constrained")
+    figure.suptitle(_literal(f"{report.subject}. {report.design}"), color=_INK, wrap=True)
     panels = (figure.add_subplot(rows, columns, index + 1) for index in range(count))
     _agreement(next(panels), done, report.quantity.unit)
     unit = report.quantity.unit if done.rank_by in _IN_UNITS else ""

@@ -1,14 +1,19 @@
 """Measurements and settings in, a report out. The command and the job both call this."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+import polars as pl
+
 from airinterp.batch.model import LEVEL, floor_of, method_defaults
-from airinterp.export.labels import Quantity
+from airinterp.export.labels import Quantity, time_label
 from ingest.formats.measurements import Measurements
+from interpolation.arrays import Floats
+from interpolation.errors import InterpolationError
 from interpolation.method import Method
-from interpolation.validation import Validation, sweep, validate
+from interpolation.validation import Validation, hold_out, sweep, validate
 from interpolation.validation.holdout import Progress
 
 
@@ -56,11 +61,13 @@ def run_validation(
     rank_by: str = "rmse",
     separation: float | None = None,
     progress: Progress | None = None,
+    parts: Iterable[Floats] | None = None,
 ) -> Report:
     """Validates every combination of `settings`, each of which may be a list or text with commas.
 
     Estimates follow the rules of `interpolate`, so the figures are those of its output.
-    `progress` gets (done, total), and may raise to stop the work.
+    `progress` gets (done, total), and may raise to stop the work. Given all the `parts` from
+    `hold_out_part`, it only scores them.
     """
     samples = measurements.samples()
     done = validate(
@@ -74,11 +81,49 @@ def run_validation(
         rank_by=rank_by,
         separation=separation,
         progress=progress,
+        parts=parts,
     )
     quantity = Quantity(
         measurements.pollutant, measurements.label, measurements.unit, measurements.simulated
     )
     return Report(done, quantity, measurements.source, len(samples.sites))
+
+
+def hold_out_part(
+    measurements: Measurements,
+    settings: Mapping[str, Any],
+    scheme: str = "sites",
+    folds: int = 10,
+    seed: int = 0,
+    *,
+    part: tuple[int, int],
+    separation: float | None = None,
+    progress: Progress | None = None,
+) -> Floats:
+    """Part i of n of the work of `run_validation`, for one of several workers."""
+    subject = measurements.samples(), methods_for(settings, measurements), scheme, folds, seed
+    return hold_out(*subject, part=part, level=LEVEL, separation=separation, progress=progress)
+
+
+def during(
+    measurements: Measurements, start: np.datetime64 | None, end: np.datetime64 | None
+) -> Measurements:
+    """The readings from `start` to `end`, both included. Of daily data, those days' readings."""
+    if start is None and end is None:
+        return measurements
+    if not measurements.timed:
+        raise InterpolationError("The measurements have no times, so they have no period", "start")
+    frame, unit = measurements.frame, "datetime64[D]" if measurements.daily else "datetime64[us]"
+    if start is not None:
+        frame = frame.filter(pl.col("time") >= start.astype(unit).astype("datetime64[us]"))
+    if end is not None:
+        frame = frame.filter(pl.col("time") <= end.astype("datetime64[us]"))
+    if frame.is_empty():
+        times = measurements.frame["time"].to_numpy()
+        first, last = (time_label(time, measurements.daily) for time in (times.min(), times.max()))
+        message = f"No reading is in that period. They run from {first} to {last}."
+        raise InterpolationError(message, "start")
+    return replace(measurements, frame=frame)
 
 
 def methods_for(settings: Mapping[str, Any], measurements: Measurements) -> list[Method]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from interpolation.arrays import Floats, Mask
+from interpolation.arrays import Floats, Indices, Mask
 from interpolation.distance import require_degrees
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
@@ -34,23 +34,27 @@ def validate(
     rank_by: str = "rmse",
     separation: float | None = None,
     progress: Progress | None = None,
+    parts: Iterable[Floats] | None = None,
 ) -> Validation:
     """Estimates every reading with each method, having held it out, and scores the estimates.
 
     `level` is that of the intervals, and estimates below `floor` are raised to it. `separation`
     is in km, unless the coordinates are not degrees. `progress` gets (done, total) in the calling
-    thread, and may raise to stop the work. The methods are left as they were.
+    thread, and may raise to stop the work. The methods are left as they were. Given all the
+    `parts` that `hold_out` made with the same arguments, it only scores them.
     """
     listed = [methods] if isinstance(methods, Method) else list(methods)
-    _check(samples, listed, level, rank_by)
-    fold = assign_folds(samples, scheme, folds, seed, _ground(samples, listed), separation)
-    require_feasible(listed, scheme, int(fold.max()) + 1, len(samples))
-
+    if rank_by not in MEASURES:
+        message = f"rank_by must be one of {', '.join(MEASURES)}, not {rank_by!r}"
+        raise InterpolationError(message, "rank_by")
+    fold = _plan(samples, listed, scheme, folds, seed, level, separation)
     held = Holdout(samples, listed, level, progress)
-    held.run(fold, scheme == "loo")
+    if parts is None:
+        held.run(fold, scheme == "loo")
+    else:
+        held.join(parts)
     if floor is not None:
-        for array in (held.values, *held.bounds.values()):
-            np.maximum(array, floor, out=array)
+        np.maximum(held.layers, floor, out=held.layers)
 
     covered = np.isfinite(held.values)
     # A setting with no estimate at all must not take the others' readings away.
@@ -79,6 +83,25 @@ def validate(
     return done
 
 
+def hold_out(
+    samples: Samples,
+    methods: Sequence[Method],
+    scheme: str = "sites",
+    folds: int = 10,
+    seed: int = 0,
+    *,
+    part: tuple[int, int],
+    level: float = 0.9,
+    separation: float | None = None,
+    progress: Progress | None = None,
+) -> Floats:
+    """Part i of n of the work of `validate`, for spreading it over processes."""
+    fold = _plan(samples, methods, scheme, folds, seed, level, separation)
+    held = Holdout(samples, methods, level, progress)
+    held.run(fold, scheme == "loo", part)
+    return held.layers
+
+
 def require_feasible(methods: Sequence[Method], scheme: str, folds: int, readings: int) -> None:
     """Refuses a validation that would take too long or too much memory, and names another."""
     require_few(len(methods))
@@ -98,19 +121,28 @@ def require_feasible(methods: Sequence[Method], scheme: str, folds: int, reading
         )
 
 
-def _check(samples: Samples, methods: list[Method], level: float, rank_by: str) -> None:
+def _plan(
+    samples: Samples,
+    methods: Sequence[Method],
+    scheme: str,
+    folds: int,
+    seed: int,
+    level: float,
+    separation: float | None,
+) -> Indices:
+    """Each row's fold, once it is clear that the validation can be run."""
     if not isinstance(samples, Samples):
         raise InterpolationError("validate takes Samples(lon, lat, time, value)", "samples")
     if not methods or not all(isinstance(method, Method) for method in methods):
         raise InterpolationError("validate takes one or more methods, such as IDW()", "method")
     if not 0 < level < 1:
         raise InterpolationError(f"level must be between 0 and 1, not {level}", "level")
-    if rank_by not in MEASURES:
-        message = f"rank_by must be one of {', '.join(MEASURES)}, not {rank_by!r}"
-        raise InterpolationError(message, "rank_by")
+    fold = assign_folds(samples, scheme, folds, seed, _ground(samples, methods), separation)
+    require_feasible(methods, scheme, int(fold.max()) + 1, len(samples))
+    return fold
 
 
-def _ground(samples: Samples, methods: list[Method]) -> str:
+def _ground(samples: Samples, methods: Sequence[Method]) -> str:
     """Degrees are grouped in km even for planar methods, so that all get the same folds."""
     try:
         require_degrees(samples.sites.lon, samples.sites.lat)

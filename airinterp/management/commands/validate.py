@@ -1,12 +1,16 @@
 import json
 from argparse import ArgumentParser
+from datetime import tzinfo
 from typing import Any
+
+import numpy as np
 
 from airinterp.cli import command, flags
 from airinterp.cli.inputs import measurements_from, report
 from airinterp.cli.progress import progress_bar
-from airinterp.validation.run import run_validation
+from airinterp.validation.run import during, run_validation
 from airinterp.validation.table import as_text
+from ingest.formats.measurements import Measurements
 from interpolation.validation import MEASURES, SCHEMES, sweep
 
 
@@ -17,6 +21,8 @@ class Command(command.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         flags.add_input_flags(parser)
+        parser.add_argument("--start", metavar="TIME", help="Use no reading before this.")
+        parser.add_argument("--end", metavar="TIME", help="Use no reading after this.")
         parser.add_argument(
             "--scheme",
             choices=SCHEMES,
@@ -59,7 +65,7 @@ class Command(command.Command):
             from airinterp.validation import plots
 
             plots.check_plot_path(plot)
-        measurements = measurements_from(options)
+        measurements = _measurements(options)
         design = {name: options[name] for name in ("scheme", "folds", "seed", "separation")}
         with progress_bar("Validating") as progress:
             found = run_validation(
@@ -72,3 +78,13 @@ class Command(command.Command):
             self.stdout.write(json.dumps(found.to_json(), indent=2))
         else:
             self.stdout.write(as_text(found, options["fold_means"]))
+
+
+def _measurements(options: dict[str, Any]) -> Measurements:
+    def period(zone: tzinfo | None) -> list[np.datetime64 | None]:
+        return [flags.time_flag(options[name], name, zone) for name in ("start", "end")]
+
+    zone = flags.read_options(options).zone
+    found = measurements_from(options, *period(zone))
+    # A date of daily data is the same in every zone.
+    return during(found, *period(None if found.daily else zone))
