@@ -1,0 +1,118 @@
+import json
+
+import numpy as np
+import pytest
+from pykrige.ok import OrdinaryKriging
+
+from interpolation import Grid, InterpolationError, Kriging, Samples
+from interpolation.distance import KM_PER_DEGREE
+from tests.support.simulated_air import simulated_air
+
+AIR = simulated_air(sites=90, steps=4)
+PLACES = np.random.default_rng(1).uniform([-87, 30], [-80, 36], (150, 2)).T
+
+
+def pykrige(lon, lat, value, places, variogram, distance="planar", neighbors=16):
+    """Its values, and its variances at a sill of 1. On the sphere its range is in degrees."""
+    sphere = distance == "sphere"
+    reach = variogram["range"] / (KM_PER_DEGREE if sphere else 1)
+    model = OrdinaryKriging(
+        lon,
+        lat,
+        value,
+        "exponential",
+        {"sill": 1.0, "range": reach, "nugget": variogram["nugget"]},
+        coordinates_type="geographic" if sphere else "euclidean",
+    )
+    return model.execute("points", *places, backend="loop", n_closest_points=neighbors)
+
+
+def assert_agrees(samples, places, distance, neighbors=16):
+    model = Kriging(distance=distance, neighbors=neighbors or "all").fit(samples)
+    known = samples.lon, samples.lat, samples.value
+    values, shares = pykrige(*known, places, model.tuning, distance, neighbors)
+    np.testing.assert_allclose(model.predict(*places), values, rtol=1e-7, atol=1e-7)
+    sill = model.surface().sills[0]
+    np.testing.assert_allclose(model.predict_variance(*places), sill * shares, rtol=1e-6)
+
+
+@pytest.mark.parametrize("distance", ["planar", "sphere"])
+@pytest.mark.parametrize("neighbors", [3, 16, None])
+def test_values_and_variances_are_pykriges(distance, neighbors):
+    assert_agrees(Samples(AIR.lon, AIR.lat, None, AIR.values[:, 0]), PLACES, distance, neighbors)
+
+
+def test_values_and_variances_are_pykriges_on_a_real_hour(real_data):
+    from benchmarks.workloads import hourly
+
+    hour = hourly(hours=1)
+    hour = hour.subset(hour.lon > -90)
+    assert_agrees(Samples(hour.lon, hour.lat, None, hour.value), PLACES, "sphere")
+
+
+def test_a_site_that_did_not_report_gives_way_to_the_next_nearest():
+    air, variogram = AIR.changed(np.s_[::3, 3], np.nan), {"nugget": 0.2, "range": 3.0}
+    series = Kriging(distance="planar", tuning=variogram).fit(air.samples)
+    for values, ours in zip(air.values.T, series.predict_series(*PLACES, air.times), strict=True):
+        used = np.isfinite(values)
+        theirs = pykrige(air.lon[used], air.lat[used], values[used], PLACES, variogram)[0]
+        np.testing.assert_allclose(ours, theirs, rtol=1e-7)
+
+
+def test_the_variogram_that_made_the_samples_is_found_and_intervals_hold():
+    random = np.random.default_rng(2)
+    points = random.uniform(0, 100, (500, 2))
+    apart = np.linalg.norm(points[:, None] - points, axis=2)
+    covariance = 0.7 * np.exp(-3 * apart / 20) + 0.3 * np.eye(500)
+    values = 4 * np.linalg.cholesky(covariance) @ random.normal(size=(500, 24))
+    air = type(AIR)(*points.T, AIR.times[0] + np.arange(24) * np.timedelta64(1, "h"), values)
+    model = Kriging(distance="planar").fit(air.sites(np.s_[:400]).samples)
+    assert model.tuning["nugget"] == pytest.approx(0.3, abs=0.08)
+    assert model.tuning["range"] == pytest.approx(20, rel=0.25)
+    low, high = model.predict_interval(*air.sites(np.s_[400:]).rows)
+    hidden = values[400:].ravel()
+    assert np.mean((low <= hidden) & (hidden <= high)) == pytest.approx(0.9, abs=0.025)
+
+
+def test_a_site_gets_its_own_reading_with_no_variance():
+    model = Kriging().fit(AIR.samples)
+    np.testing.assert_allclose(model.predict(*AIR.rows), AIR.values.ravel())
+    np.testing.assert_allclose(model.predict_variance(*AIR.rows), 0, atol=1e-9)
+
+
+def test_a_grid_is_its_cells_and_a_stored_tuning_gives_the_same():
+    model, grid = Kriging().fit(AIR.samples), Grid(-87, 30, -80, 36, 90, 60)
+    again = Kriging(tuning=json.loads(json.dumps(model.tuning))).fit(AIR.samples)
+    order = np.random.default_rng(0).permutation(90 * 60)
+    cells = again.predict_series(*(each[order] for each in grid.centres()), AIR.times)
+    np.testing.assert_array_equal(
+        model.predict_grid(grid, AIR.times).reshape(4, -1)[:, order], cells
+    )
+
+
+def test_nothing_is_estimated_beyond_reach_or_lag():
+    model = Kriging(reach=100).fit(AIR.samples)
+    assert np.isnan(model.predict([-84, -70], [33, 33], AIR.times[0])).tolist() == [False, True]
+    assert np.isnan(model.predict_interval([-84], [33], "2025-01-01")).all()
+
+
+@pytest.mark.parametrize("lon", [[0], [0, 1, 2], [0, 1e-13, 1]])
+def test_sites_that_are_few_in_line_or_all_but_coincide_still_give_a_value(lon):
+    samples = Samples(lon, [0] * len(lon), None, [7] * len(lon))
+    model = Kriging(tuning={"nugget": 0}).fit(samples)
+    assert model.predict([0.5], [0.5]) == pytest.approx(7)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"tuning": {"nugget": 2}}, "nugget must be from 0 to 1"),
+        ({"tuning": {"sill": 2}}, "tuning must be"),
+        ({"approach": "extension"}, "no approach but reduction"),
+        ({"neighbors": "all"}, "at most 200 neighbors"),
+    ],
+)
+def test_a_bad_setting_is_named(settings, words):
+    air = simulated_air(sites=201, steps=1)
+    with pytest.raises(InterpolationError, match=words):
+        Kriging(**settings).fit(air.samples).predict(*air.rows)
