@@ -116,7 +116,7 @@ def _blocks(estimator: Estimator, grid: Grid, ticks: Sequence[int]) -> Iterator[
         return
     count = max(1, min(_VALUES_A_BLOCK // (grid.width * grid.height), estimator.runs.series_steps))
     for first in range(0, len(ticks), count):
-        yield estimator.rasters(grid, ticks[first], min(count, len(ticks) - first))
+        yield estimator.rasterizer(ticks[first], min(count, len(ticks) - first))(grid)
 
 
 def _route(extension: str) -> Any:

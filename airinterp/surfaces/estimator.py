@@ -77,10 +77,13 @@ class Estimator:
         aqi = self._aqi_if_estimated(values.reshape(len(values), -1)) if layer == "aqi" else None
         return values[0] if aqi is None else aqi[:, 0].reshape(grid.shape)
 
-    def rasters(self, grid: Grid, first: int, count: int) -> Floats:
-        """Shape (count, height, width), for consecutive steps. They share one search."""
-        last = first + (count - 1) * self.timeline.step
-        return self._run(last, count, lambda surface: surface.on(grid)[None])[0]
+    def rasterizer(self, first: int, count: int) -> Callable[[Grid], Floats]:
+        """Gives shape (count, height, width), for consecutive steps, which share one search.
+
+        It needs no database, so any thread may call it.
+        """
+        surfaces = self.runs.surfaces(first, first + (count - 1) * self.timeline.step)
+        return lambda grid: self._read(surfaces, lambda surface: surface.on(grid)[None])[0]
 
     def steps_of(self, layer: str) -> int:
         return self.aqi_steps if layer == "aqi" else 1
@@ -137,7 +140,9 @@ class Estimator:
         return np.concatenate(parts, axis=1)[:, skipped : skipped + count]
 
     def _run(self, last: int, count: int, read: Read) -> Floats:
-        surfaces = self.runs.surfaces(last - (count - 1) * self.timeline.step, last)
+        return self._read(self.runs.surfaces(last - (count - 1) * self.timeline.step, last), read)
+
+    def _read(self, surfaces: list[Surface], read: Read) -> Floats:
         parts = [read(surface) for surface in surfaces]
         values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
         return np.maximum(values, 0.0) if self.timeline.pollutant in POLLUTANTS else values

@@ -5,6 +5,7 @@ import logging
 import secrets
 import zipfile
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import numpy as np
@@ -23,6 +24,7 @@ from airinterp.surfaces.ticks import to_datetime
 from airinterp.surfaces.tiles import SIDE, Block, Tile
 from ingest.models import Step
 from ingest.pollutants import POLLUTANTS
+from interpolation.threads import thread_count
 
 logger = logging.getLogger(__name__)
 
@@ -66,15 +68,24 @@ def build_frames(estimator: Estimator, bounds: Bounds, ticks: Sequence[int]) -> 
     timeline = estimator.timeline
     scale = pollutant_scale(timeline.pollutant)
     rows = [(tick - ticks[0]) // timeline.step for tick in ticks]
-    buffers = [io.BytesIO() for _ in ticks]
-    archives = [zipfile.ZipFile(b, "w", zipfile.ZIP_DEFLATED, compresslevel=1) for b in buffers]
-    for tile in _tiles_over(bounds):
-        rasters = estimator.rasters(tile.grid, ticks[0], rows[-1] + 1)
-        for row, archive in zip(rows, archives, strict=True):
-            archive.writestr(_name(tile), scale.encode(rasters[row]).tobytes())
-    for tick, archive, buffer in zip(ticks, archives, buffers, strict=True):
-        archive.close()
-        _store(estimator, tick, buffer.getvalue())
+    rasterize, tiles = estimator.rasterizer(ticks[0], rows[-1] + 1), _tiles_over(bounds)
+
+    def codes_of(tile: Tile) -> list[Codes]:
+        rasters = rasterize(tile.grid)
+        return [scale.encode(rasters[row]) for row in rows]
+
+    def archive_of(step: int) -> bytes:
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for tile, codes in zip(tiles, by_tile, strict=True):
+                archive.writestr(_name(tile), codes[step].tobytes())
+        return buffer.getvalue()
+
+    # A tile's kernels are brief, so tiles run side by side to keep the cores busy between them.
+    with ThreadPoolExecutor(thread_count()) as pool:
+        by_tile = list(pool.map(codes_of, tiles))
+        for tick, content in zip(ticks, pool.map(archive_of, range(len(ticks))), strict=True):
+            _store(estimator, tick, content)
 
 
 def delete_frames(frames: QuerySet[Frame]) -> None:
