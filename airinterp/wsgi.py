@@ -7,19 +7,26 @@ from tempfile import SpooledTemporaryFile
 from typing import Any
 
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIHandler
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
-
-from airinterp.surfaces.warmup import warm_up
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
 
 _MB = 2**20
 
-_django = get_wsgi_application()
-get_resolver().check()  # Imports every view.
-warm_up()
-gc.freeze()  # What is loaded by now stays, and collections need not walk it in mid-request.
+
+def _load() -> WSGIHandler:
+    django = get_wsgi_application()
+    from airinterp.surfaces.warmup import warm_up  # Its models need the apps loaded.
+
+    get_resolver().check()  # Imports every view.
+    warm_up()
+    gc.freeze()  # What is loaded by now stays, and collections need not walk it in mid-request.
+    return django
+
+
+_django = _load()
 
 
 def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
