@@ -51,5 +51,14 @@ def duration(seconds: float) -> str:
     return " ".join(part for part in parts if part)
 
 
+def moment(time: str) -> str:
+    """An `instant`, for reading rather than for parsing.
+
+    >>> moment("2024-04-09T15:00:00Z")
+    '2024-04-09 15:00 UTC'
+    """
+    return time[:16].replace("T", " ") + " UTC"
+
+
 def instant(time: np.datetime64) -> str:
     return f"{np.datetime_as_string(time, 's')}Z"

@@ -25,10 +25,10 @@ from interpolation.samples import Sites
 _PIXELS = 1600
 _FLATTEST, _TALLEST = 0.5, 0.8
 _LAND, _BORDER = "#f3f4f5", "#4a5561"
-# Wider than this many km, a map shows states but not counties.
-_COUNTY_VIEW = 900
+# Wider than this many km, a map shows no counties, and names no city over filled ones.
+_COUNTY_VIEW, _CITY_VIEW = 900, 200
 _NOWHERE = 1e6
-_MOST_CITIES = 8
+_MOST_CITIES = 12
 _CITY: dict[str, Any] = {
     "fontsize": 7.5,
     "color": INK,
@@ -119,17 +119,25 @@ class Canvas:
     def name_cities(self, axes: Axes) -> None:
         """The largest that have room, on a map too local for outlines to say where it is."""
         left, bottom, right, top = self.bounds
-        if not self.degrees or right - left > _COUNTY_VIEW:
+        if not self.degrees or right - left > (_CITY_VIEW if self._counties else _COUNTY_VIEW):
             return
         cities = json.loads((FOLDER / "cities.json").read_bytes())  # The largest come first.
         positions = np.array([city[2:4] for city in cities])
         shares = (self.projection(positions) - (left, bottom)) / (right - left, top - bottom)
-        placed: list[Floats] = []
-        for row in np.flatnonzero((np.abs(shares - 0.5) < (0.42, 0.43)).all(axis=1)):
-            crowded = any((np.abs(shares[row] - one) < (0.18, 0.12)).all() for one in placed)
-            if not crowded and len(placed) < _MOST_CITIES:
-                placed.append(shares[row])
-                axes.text(*shares[row], cities[row][0], transform=axes.transAxes, **_CITY)
+        off_centre = np.abs(shares - 0.5).max(axis=1)
+        rows = np.flatnonzero(off_centre < 0.6)
+        # One that is too near the edge to be named still keeps its suburbs from being named.
+        for _ in range(_MOST_CITIES):
+            if len(rows) and off_centre[rows[0]] < 0.43:
+                x, y = shares[rows[0]]
+                axes.text(x, y, cities[rows[0]][0], transform=axes.transAxes, **_CITY)
+            rows = rows[(np.abs(shares[rows] - shares[rows[:1]]) > (0.18, 0.12)).any(axis=1)]
+
+    def label(self, axes: Axes, row: int, text: str) -> None:
+        """Writes under one of the places."""
+        x, y = self.points[row]
+        style = _CITY | {"fontweight": "bold", "va": "top"}
+        axes.annotate(text, (x, y), (0, -6), textcoords="offset points", **style)
 
     def density(self, population: Floats) -> Floats | None:
         """People per square km around each place, or None where places are dots."""
@@ -241,6 +249,7 @@ class Canvas:
         rows = np.flatnonzero(self._county_of < 0)
         rows = rows[np.argsort(np.nan_to_num(values[rows], nan=-np.inf), kind="stable")]
         size = 4 if self._counties else float(np.clip(30_000 / len(self.lon), 0.6, 40))
-        edge = 0.3 if size > 20 and len(rows) < 200 else 0
         x, y = self.points[rows].T
-        axes.scatter(x, y, size, paint[rows], edgecolors=_BORDER, linewidths=edge, zorder=3)
+        if size > 6:  # Outlines go under all the dots, so that a track reads as one band.
+            axes.scatter(x, y, size, _BORDER, linewidths=0.8, zorder=3)
+        axes.scatter(x, y, size, paint[rows], linewidths=0, zorder=3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from airinterp.batch.model import Model
 from airinterp.exposure.report.images import Image
-from airinterp.exposure.wording import counted, instant, unit_sign
+from airinterp.exposure.wording import counted, instant, moment, unit_sign
 from interpolation.arrays import Floats
 from interpolation.parameters import to_json
 
@@ -74,7 +74,8 @@ def data_facts(model: Model) -> dict[str, str]:
     )
     if measurements.timed:
         ends = samples.steps[[0, -1]]
-        first, last = np.datetime_as_string(ends, "D") if measurements.daily else map(instant, ends)
+        hours = (moment(instant(end)) for end in ends)
+        first, last = np.datetime_as_string(ends, "D") if measurements.daily else hours
         text += f", {first} to {last}"
     notes = (_EXAMPLE.sub(".", note) for note in measurements.notes)
     return {

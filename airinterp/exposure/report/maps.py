@@ -112,9 +112,9 @@ def _key(figure: Figure, axes: list[Axes], scale: Scale, marks: list[Artist]) ->
         ax=axes,
         orientation="horizontal",
         shrink=0.7,
-        anchor=(0.15 if marks else 0.5, 1),
+        anchor=(0.1 if marks else 0.5, 1),
         aspect=42,
-        pad=0.01,
+        pad=0.02,
         ticks=ticks[:: 1 + long],
         format=FuncFormatter(lambda value, _: _tick(value)),
     )
@@ -127,7 +127,7 @@ def _key(figure: Figure, axes: list[Axes], scale: Scale, marks: list[Artist]) ->
             handlelength=1.2,
             borderaxespad=0,
             loc="center left",
-            bbox_to_anchor=(1.05, 0.5),
+            bbox_to_anchor=(1.08, 0.5),
             frameon=False,
             fontsize=8,
         ).set_in_layout(False)

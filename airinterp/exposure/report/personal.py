@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from airinterp.exposure.cohort import CohortExposure
 from airinterp.exposure.report import charts, maps
@@ -10,6 +11,7 @@ from airinterp.exposure.report.canvas import Canvas
 from airinterp.exposure.report.content import (
     Content,
     Headline,
+    Listing,
     are_degrees,
     axis_label,
     data_facts,
@@ -17,18 +19,21 @@ from airinterp.exposure.report.content import (
 )
 from airinterp.exposure.report.images import Image, embedded
 from airinterp.exposure.track import TrackExposure
-from airinterp.exposure.wording import amount, counted, duration, share
+from airinterp.exposure.wording import amount, counted, duration, moment, share
+from interpolation.arrays import Floats
 
 _COHORT_FIGURES = ("Mean", "Lowest", "Highest")
+_PERCENTILES = {"5th": 5, "25th": 25, "Median": 50, "75th": 75, "95th": 95}
 _LIMITS = "The figures are for outdoor air, and miss what lies between monitors, such as traffic."
 
 
 def track_content(track: TrackExposure) -> Content:
     totals, unit = track.summary(), unit_of(track.model)
-    when = f" at {totals['peak_time']}" if totals["peak_time"] else ""
+    when = f", {moment(totals['peak_time'])}" if totals["peak_time"] else ""
     gaps = duration(totals["gap_seconds"])
+    period = f"{moment(totals['start'])} to {moment(totals['end'])}"
     return Content(
-        f"{totals['start']} to {totals['end']} · {counted(totals['points'], 'point')}",
+        f"{period} · {counted(totals['points'], 'point')}",
         [
             Headline("Time-weighted mean", amount(totals["mean"]), unit),
             Headline("Peak", amount(totals["peak"]), unit + when),
@@ -56,7 +61,26 @@ def cohort_content(cohort: CohortExposure) -> Content:
         ],
         images,
         data_facts(cohort.model) | {"Coverage": " ".join(cohort.notes), "Limits": _LIMITS},
+        [_distribution(means, unit)] if len(means) > 1 else [],
     )
+
+
+def _distribution(means: Floats, unit: str) -> Listing:
+    percentiles = dict(
+        zip(_PERCENTILES, np.percentile(means, [*_PERCENTILES.values()]), strict=True)
+    )
+    figures = {"Mean": means.mean(), "SD": means.std(ddof=1), **percentiles}
+    caption = f"The mean, standard deviation and percentiles{', in ' + unit if unit else ''}."
+    row = [f"{len(means):,}", *map(amount, figures.values())]
+    return Listing("Distribution", caption, ["People", *figures], [row])
+
+
+def _mark_ends(canvas: Canvas, axes: Axes) -> None:
+    left, _, right, _ = canvas.bounds
+    loop = np.hypot(*(canvas.points[0] - canvas.points[-1])) < (right - left) / 12
+    canvas.label(axes, 0, "Start and end" if loop else "Start")
+    if not loop:
+        canvas.label(axes, -1, "End")
 
 
 def _track_images(track: TrackExposure) -> Iterator[Image]:
@@ -64,6 +88,7 @@ def _track_images(track: TrackExposure) -> Iterator[Image]:
     canvas, label = Canvas(lon, lat, are_degrees(track.model, lon, lat)), axis_label(track.model)
     scale, sites = maps.concentration_scale(values, label), track.model.method.samples.sites
     figure = maps.value_map(canvas, values, scale, sites)
+    _mark_ends(canvas, figure.axes[0])
     yield embedded(figure, "The track", "The estimate at each point, when the track was there.")
     if not np.isnan(values).all():
         figure = charts.track_chart(times, values, np.flatnonzero(track.gaps) + 1, label)

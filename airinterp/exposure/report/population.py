@@ -185,7 +185,8 @@ def _facts(study: Study) -> dict[str, str]:
             "fewer is without an estimate, and counts neither as above a level nor as below it."
         )
     facts["Limits"] = (
-        "Each place is estimated at one point, and the figures are for outdoor air there. Legal "
+        "Each place is estimated at one point, and the figures are for outdoor air there. "
+        "Between monitors, estimates are smoother than the air, so peaks tend to read low. Legal "
         "standards use statistics over three years, so being above a level is not a violation."
     )
     return facts

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from airinterp.cli import command, flags
-from airinterp.cli.inputs import measurements_from, report
+from airinterp.cli.inputs import measurements_from, places_from, report
 from airinterp.cli.progress import progress_bar
 from airinterp.export.atomic import require_writable
 from airinterp.export.tables import EXTENSIONS, STANDARD_OUTPUT
-from airinterp.exposure.census import GEOGRAPHIES, census_file
+from airinterp.exposure.census import GEOGRAPHIES
 from airinterp.exposure.cohort import CohortExposure
 from airinterp.exposure.geography import AREAS, geography_of, require_geography
 from airinterp.exposure.levels import PRESETS
 from airinterp.exposure.options import OPTIONS, ExposureOptions
 from airinterp.exposure.run import Subject, run_exposure, save
 from airinterp.exposure.text import as_text
-from ingest.formats.places import Places, read_places
+from ingest.formats.places import Places
 from ingest.formats.tracks import Cohort, Track, read_track
 from interpolation import registry
 from interpolation.arrays import DAY
@@ -81,14 +81,10 @@ class Command(command.Command):
 
 
 def _subject(options: dict[str, Any]) -> Subject:
-    reading, source = flags.places_options(options), options["at"]
-    if source in GEOGRAPHIES and not Path(source).is_file():
-        with progress_bar(f"Downloading {source}") as progress:
-            subject: Subject = read_places(census_file(source, progress=progress))
-    elif source is not None:
-        subject = read_places(source, reading)
+    if options["at"] is not None:
+        subject: Subject = places_from(options)
     else:
-        subject = read_track(options["track"], reading)
+        subject = read_track(options["track"], flags.places_options(options))
     for name, kind in (_ONLY_FOR | {"max_gap": Track}).items():
         if options[name] is not None and not isinstance(subject, kind):
             given = _KINDS[type(subject)]
