@@ -4,7 +4,7 @@ import hashlib
 import logging
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,6 +13,7 @@ from django.utils import timezone
 from ingest.formats.airnow_lines import Parsed
 from ingest.formats.errors import FormatError
 from ingest.formats.packing import unpack
+from ingest.hours import floor_day
 from ingest.models import Dataset, SourceFile
 from ingest.sources import Download, FileName, Source, SourceError, Unreachable, Validators
 from ingest.sources.base import LARGEST_FILE
@@ -52,17 +53,17 @@ class Files:
         self.tally = Tally()
         self._refill, self._force = refill, force
         self._failures = 0
+        self._records: tuple[datetime | None, dict[str, SourceFile]] | None = None
 
-    def records(self, time: datetime | None) -> dict[str, SourceFile]:
-        found = self.dataset.files.filter(time=time).defer("listing", "reasons")
-        return {record.name: record for record in found}
+    def was_loaded(self, name: FileName) -> bool:
+        return self._named(name).exclude(loaded=None).exists()
 
-    def update(self, name: FileName, record: SourceFile | None, parse: Parser, keep: Keeper) -> str:
+    def update(self, name: FileName, parse: Parser, keep: Keeper) -> str:
         """Loads the file if it changed: "loaded", "unchanged", "missing" or "failed".
 
         `keep` stores what was parsed, in the transaction that also saves the record.
         """
-        asked = timezone.now()
+        record, asked = self._known(name), timezone.now()
         try:
             answer = self._fetch(name, record)
             if isinstance(answer, Download):
@@ -76,6 +77,17 @@ class Files:
             self._named(name).filter(loaded=None).delete()
             self._named(name).update(problem="")
         return "missing" if answer is None else "unchanged"
+
+    def _known(self, name: FileName) -> SourceFile | None:
+        """Read a day at a time, since every poll of a folder goes through all its hours."""
+        day = floor_day(name.time) if name.time else None
+        if self._records is None or self._records[0] != day:
+            span = (
+                {"time__gte": day, "time__lt": day + timedelta(days=1)} if day else {"time": None}
+            )
+            found = self.dataset.files.filter(**span).defer("listing", "reasons")
+            self._records = day, {record.name: record for record in found}
+        return self._records[1].get(str(name))
 
     def _fetch(self, name: FileName, record: SourceFile | None) -> Any:
         known = Validators()

@@ -17,6 +17,10 @@ def floor_hour(time: datetime) -> datetime:
     return time.replace(minute=0, second=0, microsecond=0)
 
 
+def floor_day(time: datetime) -> datetime:
+    return floor_hour(time).replace(hour=0)
+
+
 def hours_between(start: datetime, end: datetime) -> list[datetime]:
     """Every hour from the one that holds `start` to the one that holds `end`, newest first."""
     last = floor_hour(end)

@@ -66,18 +66,17 @@ class _Run:
     def load(self, hour: datetime) -> None:
         """HourlyData counts where there is one. HourlyAQObs stands in until there is."""
         self.lists.update(hour)
-        records = self.files.records(hour)
-        outcome = self._update(FileName(HOURLY, hour), records)
-        had_hourly = any(record.kind == HOURLY and record.loaded for record in records.values())
-        if outcome in ("missing", "failed") and not had_hourly:
-            fallback = self._update(FileName(OBSERVATIONS, hour), records)
+        hourly = FileName(HOURLY, hour)
+        outcome = self._update(hourly)
+        if outcome in ("missing", "failed") and not self.files.was_loaded(hourly):
+            fallback = self._update(FileName(OBSERVATIONS, hour))
             outcome = outcome if fallback == "missing" else fallback
         self.report.hours[outcome] += 1
         self.report.failed_downloads = self.files.tally.failed_downloads
 
-    def _update(self, name: FileName, records: dict[str, SourceFile]) -> str:
+    def _update(self, name: FileName) -> str:
         parse = partial(_PARSERS[name.kind], hour=name.time)
-        return self.files.update(name, records.get(str(name)), parse, self._keep)
+        return self.files.update(name, parse, self._keep)
 
     def _keep(self, parsed: Parsed, record: SourceFile) -> None:
         dataset, hour = self.files.dataset, record.time

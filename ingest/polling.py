@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 LONGEST_GAP = timedelta(days=90)
 RETRY_FAULTY_FOR = timedelta(days=7)
 # A poll that has shown no sign of life for this long is taken for dead.
-LEASE = timedelta(seconds=60)
+LEASE = timedelta(seconds=settings.JOB_TIMEOUT)
 # The first few hours make a map at once. Later ones come in batches, because each batch makes
 # the hours next to it out of date again.
 FIRST_BATCH, BATCH = 4, 24

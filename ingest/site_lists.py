@@ -12,6 +12,7 @@ import polars as pl
 from ingest.files import Files, Refused
 from ingest.formats.airnow_lines import Parsed
 from ingest.formats.airnow_sites import COLUMNS, parse_sites, with_likely_offsets
+from ingest.hours import floor_day
 from ingest.models import SourceFile
 from ingest.sources.names import LIST_KINDS, FileName
 from ingest.store import read_sites
@@ -28,17 +29,16 @@ class SiteLists:
 
     def update(self, hour: datetime) -> None:
         """Fetches the lists of the hour's day and the current ones, each once in a run."""
-        for day in (_day(hour), None):
+        for day in (floor_day(hour), None):
             if day not in self._updated:
                 self._updated.add(day)
-                records = self._files.records(day)
                 for name in _names(day):
-                    self._files.update(name, records.get(str(name)), parse_sites, self._keep)
+                    self._files.update(name, parse_sites, self._keep)
 
     def at(self, hour: datetime) -> pl.DataFrame:
         """By the day's own lists, else the current ones, else where a site was last seen."""
-        if not self._read or self._read[0] != _day(hour):
-            self._read = _day(hour), self._stored([*_names(_day(hour)), *_names(None)])
+        if not self._read or self._read[0] != floor_day(hour):
+            self._read = floor_day(hour), self._stored([*_names(floor_day(hour)), *_names(None)])
         seen = read_sites(self._files.dataset).select(COLUMNS).drop_nulls("lon").reverse()
         return pl.concat([*self._read[1], seen]).unique("site", keep="first")
 
@@ -59,10 +59,6 @@ class SiteLists:
         sites.write_parquet(packed)
         record.listing = packed.getvalue()
         place(self._files.dataset, sites)
-
-
-def _day(hour: datetime) -> datetime:
-    return hour.replace(hour=0)
 
 
 def _names(day: datetime | None) -> list[FileName]:

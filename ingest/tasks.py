@@ -4,13 +4,16 @@ from typing import Any
 
 from celery import shared_task
 from celery.signals import beat_init
+from django.conf import settings
 from django.db import connection
 
 from ingest.demo.upkeep import keep_demo
 from ingest.polling import make_due, poll_if_due
 
+_TICK_SECONDS = 5
 
-@shared_task(queue="ingest", every=5)
+
+@shared_task(every=min(settings.POLL_SECONDS or _TICK_SECONDS, _TICK_SECONDS))
 def poll() -> None:
     keep_demo()
     if poll_if_due():

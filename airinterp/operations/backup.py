@@ -21,6 +21,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
+from django.template.defaultfilters import pluralize
 
 from airinterp.jobs.kinds import Progress
 from airinterp.surfaces import frames
@@ -49,6 +50,11 @@ def back_up(file: IO[bytes], progress: Progress) -> dict[str, Any]:
         manifest["files"] = _write_files(archive)
         archive.writestr(MANIFEST, json.dumps(manifest))
     return manifest
+
+
+def contents(manifest: dict[str, Any]) -> str:
+    counts = {"reading": manifest["readings"], "file": manifest["files"]}
+    return ", ".join(f"{count:,} {noun}{pluralize(count)}" for noun, count in counts.items())
 
 
 def migrations() -> list[str]:

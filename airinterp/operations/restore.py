@@ -13,18 +13,15 @@ from django.core import serializers
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management.color import no_style
+from django.core.serializers.base import DeserializationError
 from django.db import connection, transaction
-from django.db.models import F
 
 from airinterp.jobs.kinds import Progress
 from airinterp.operations.backup import FILES, MANIFEST, READINGS, ROWS, data_models, migrations
 from ingest.datasets import DEMO
 from ingest.formats.errors import FormatError
 from ingest.models import Dataset, PollState, Step
-from ingest.store import rows
-
-# Browsers may hold ETags from after the backup. Versions skip ahead, so none is issued twice.
-_VERSIONS_SKIPPED = 10**8
+from ingest.store import revise, rows
 
 
 def restore(path: Path, progress: Progress, *, replace: bool = False) -> dict[str, Any]:
@@ -39,16 +36,20 @@ def restore(path: Path, progress: Progress, *, replace: bool = False) -> dict[st
                 raise zipfile.BadZipFile(f"{damaged} fails its checksum")
             with transaction.atomic():
                 _load(archive, progress)
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-        raise FormatError(str(path), None, f"it is damaged, or no backup ({error})") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, DeserializationError) as error:
+        cause = str(error) or "a row cannot be read"
+        raise FormatError(str(path), None, f"it is damaged, or no backup ({cause})") from None
     return manifest
 
 
 def _manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
-    if not {MANIFEST, ROWS} <= set(archive.namelist()):
-        raise FormatError(str(path), None, "it was not written by `airinterp backup`")
-    manifest = json.loads(archive.read(MANIFEST))
-    if differing := sorted(set(manifest["migrations"]) ^ set(migrations())):
+    try:
+        archive.getinfo(ROWS)
+        manifest = json.loads(archive.read(MANIFEST))
+        applied = set(manifest["migrations"])
+    except (KeyError, TypeError, ValueError):
+        raise FormatError(str(path), None, "it was not written by `airinterp backup`") from None
+    if differing := sorted(applied ^ set(migrations())):
         raise FormatError(
             str(path),
             None,
@@ -79,7 +80,8 @@ def _load(archive: zipfile.ZipFile, progress: Progress) -> None:
     with connection.cursor() as cursor:
         for statement in operations.sequence_reset_sql(no_style(), data_models()):
             cursor.execute(statement)
-    Dataset.objects.update(version=F("version") + _VERSIONS_SKIPPED)
+    for dataset in Dataset.objects.all():
+        revise(dataset)
     PollState.objects.update(due=None)
 
 

@@ -1,12 +1,16 @@
 import gzip
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
+from django.db import connection
 
 from ingest import store
 from ingest.health import source_health
 from ingest.hours import hours_to_ask
-from ingest.models import Reading
+from ingest.models import Dataset, Reading
 from ingest.pipeline import ingest_hours
 from ingest.sources import Unreachable, open_source
 from tests.support.airnow import HOUR, SITES, hourly_lines, site_lines
@@ -231,6 +235,30 @@ def test_a_slow_worker_does_not_overwrite_a_later_version(run, mirror, stored, a
         slow.fetch = overtaken
         ingest_hours(airnow, slow, [HOUR])
     assert stored() == {"A": 11}
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_same_hour_twice_at_once_is_stored_once(mirror, stored, airnow):
+    def ingest(_):
+        with open_source(str(mirror.folder)) as source, closing(connection):
+            fetch = source.fetch
+
+            def together(name, known):
+                answer = fetch(name, known)
+                if name.base == FILE:
+                    both.wait(60)
+                return answer
+
+            source.fetch = together
+            return ingest_hours(Dataset.objects.get(pk=airnow.pk), source, [HOUR])
+
+    both = threading.Barrier(2)
+    mirror.list_sites()
+    mirror.publish(HOUR, {"A": 10, "B": 20})
+    with ThreadPoolExecutor(2) as pool:
+        reports = list(pool.map(ingest, range(2)))
+    assert sorted(report.readings["added"] for report in reports) == [0, 2]
+    assert (stored(), airnow.sites.count(), airnow.files.count()) == ({"A": 10, "B": 20}, 2, 2)
 
 
 def test_real_files_in_a_flat_folder(airnow, real_data, stored):

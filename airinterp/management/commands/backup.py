@@ -5,7 +5,7 @@ from typing import Any
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
 from airinterp.export.atomic import replacing
-from airinterp.operations.backup import back_up
+from airinterp.operations.backup import back_up, contents
 
 
 class Command(BaseCommand):
@@ -20,4 +20,4 @@ class Command(BaseCommand):
             draft.chmod(0o600)  # It holds password hashes and users' private data.
             with progress_bar("Backing up") as progress:
                 manifest = back_up(output, progress)
-        self.stdout.write(f"{file}: {manifest['readings']:,} readings, {manifest['files']:,} files")
+        self.stdout.write(f"{file}: {contents(manifest)}")

@@ -4,6 +4,7 @@ from typing import Any
 
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
+from airinterp.operations.backup import contents
 from airinterp.operations.restore import restore
 
 
@@ -20,6 +21,4 @@ class Command(BaseCommand):
     def handle(self, *, file: Path, replace: bool, **_: Any) -> None:
         with progress_bar("Restoring") as progress:
             manifest = restore(file, progress, replace=replace)
-        self.stdout.write(
-            f"Restored {manifest['readings']:,} readings, {manifest['files']:,} files"
-        )
+        self.stdout.write(f"Restored {contents(manifest)}")

@@ -11,6 +11,12 @@ from tests.ingest.conftest import airnow, announced, mirror, web  # noqa: F401
 from tests.support.airnow import HOUR, hourly_lines
 
 
+@pytest.fixture(autouse=True)
+def no_pulse(monkeypatch):
+    """A job's pulse has its own connection, which would wait on the test's transaction."""
+    monkeypatch.setattr("airinterp.jobs.runner._PULSE_SECONDS", 3600)
+
+
 @pytest.fixture
 def published(mirror, settings):  # noqa: F811
     """The service's source has 13Z on three days: PM2.5 and ozone at A, B and C."""

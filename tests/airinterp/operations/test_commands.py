@@ -1,28 +1,14 @@
-import io
-
 import pytest
-from django.core.management import CommandError, call_command
 
 from airinterp.surfaces.models import Geometry
 from ingest.models import Reading
 from ingest.polling import poll_if_due
 from ingest.store import read_frame
+from tests.airinterp.operations.commands import refusal, run
 from tests.support.airnow import HOUR
 from tests.support.processes import free_port
 
 pytestmark = pytest.mark.django_db
-
-
-def run(*arguments):
-    output = io.StringIO()
-    call_command(*map(str, arguments), stdout=output)
-    return output.getvalue()
-
-
-def refusal(*arguments):
-    with pytest.raises(CommandError) as failure:
-        run(*arguments)
-    return failure.value.returncode, str(failure.value)
 
 
 def test_ingest_reads_a_folder_whole_builds_it_and_is_idempotent(published):
