@@ -1,4 +1,4 @@
-"""`/api/datasets`: a user's own datasets. `MAKERS` has a serializer for each kind they can make."""
+"""`/api/datasets`: a user's own datasets, which are streams or files of measurements."""
 
 from django.db import IntegrityError
 from django.db.models import QuerySet
@@ -10,25 +10,37 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from airinterp.api import jobs, query, uploads
 from airinterp.api.errors import ApiError
+from airinterp.api.reading import POLLUTANT, readable
 from airinterp.api.shapes import ErrorSerializer
 from airinterp.streams.serializers import NewStreamSerializer, StreamSerializer
+from airinterp.surfaces.ticks import to_datetime
+from airinterp.workbench.browsing import dataset_rows
+from airinterp.workbench.kinds.load import load_parameters, require_free, usual_name
+from airinterp.workbench.models import Upload
+from airinterp.workbench.uploads import delete_dataset
+from ingest.formats.quantities import Quantity
 from ingest.models import Dataset
-from ingest.store import changing
 
-MAX_DATASETS = 20
+MAX_STREAMS = 20
 
-# Each checks a request's body, and makes the dataset in `save(owner=user)`.
-MAKERS: dict[str, type[serializers.Serializer]] = {Dataset.Kind.STREAM: NewStreamSerializer}
+
+class NewTableSerializer(uploads.FileSerializer):
+    name = serializers.CharField(required=False, help_text="By default, after the file.")
+    kind = serializers.ChoiceField([Dataset.Kind.TABLE.value], required=False)
 
 
 class OwnDatasetSerializer(serializers.ModelSerializer):
     stream = StreamSerializer(allow_null=True)
-    step_seconds = serializers.FloatField(source="step.total_seconds")
+    step_seconds = serializers.SerializerMethodField()
 
     class Meta:
         model = Dataset
         fields = ("name", "kind", "simulated", "step_seconds", "version", "created", "stream")
+
+    def get_step_seconds(self, dataset: Dataset) -> float:
+        return dataset.step.total_seconds()
 
 
 @extend_schema(tags=["datasets"])
@@ -46,21 +58,20 @@ class DatasetList(DatasetView):
         return Response({"datasets": OwnDatasetSerializer(_own(request), many=True).data})
 
     @extend_schema(
-        request=NewStreamSerializer,
-        responses={201: OwnDatasetSerializer, 400: ErrorSerializer, 409: ErrorSerializer},
+        request={
+            "application/json": NewStreamSerializer,
+            "multipart/form-data": NewTableSerializer,
+        },
+        parameters=[jobs.IDEMPOTENCY_KEY],
+        responses={201: OwnDatasetSerializer, 202: jobs.JobSerializer, **uploads.REFUSALS},
     )
     def post(self, request: Request) -> Response:
-        """Makes a dataset that only you can read and change."""
-        wanted = _maker(request)(data=request.data, context={"request": request})
-        wanted.is_valid(raise_exception=True)
-        if not request.user.is_staff and _own(request).count() >= MAX_DATASETS:
-            raise ApiError(409, "too_many_datasets", f"You have {MAX_DATASETS}. Delete one first.")
-        try:
-            dataset = wanted.save(owner=request.user)
-        except IntegrityError:
-            raise ApiError(409, "conflict", "This name is taken. Choose another.", "name") from None
-        location = {"Location": f"/api/datasets/{dataset.name}"}
-        return Response(OwnDatasetSerializer(dataset).data, 201, headers=location)
+        """Makes a dataset that only you can read: a stream at once, or from a file by a job."""
+        if not isinstance(request.data, dict):
+            raise ApiError(400, "invalid_parameter", "The body must be a JSON object.")
+        if request.FILES or request.data.get("kind") == Dataset.Kind.TABLE:
+            return _load_file(request)
+        return _make_stream(request)
 
 
 class DatasetDetail(DatasetView):
@@ -71,11 +82,27 @@ class DatasetDetail(DatasetView):
 
     @extend_schema(responses={204: None, 404: ErrorSerializer})
     def delete(self, request: Request, name: str) -> Response:
-        """Deletes a dataset with all its readings."""
-        dataset = managed(request, name)
-        with changing(dataset):
-            dataset.delete()
+        """Deletes a dataset with all its readings, and the upload that they came from."""
+        delete_dataset(managed(request, name))
         return Response(status=204)
+
+
+class DatasetRows(DatasetView):
+    @extend_schema(
+        parameters=query.documentation(
+            POLLUTANT, query.START, query.END, uploads.OFFSET, uploads.LIMIT
+        ),
+        responses={200: uploads.RowsSerializer, **uploads.REFUSALS},
+    )
+    def get(self, request: Request, name: str) -> Response:
+        """A page of the readings of any dataset that you can read, oldest first."""
+        snapshot, given = readable(request, name), request.GET
+        usual = next(iter(snapshot.pollutants), "pm25")
+        pollutant = Quantity.named(POLLUTANT.read(given) or usual).key
+        ticks = query.START.read(given), query.END.read(given)
+        start, end = (None if tick is None else to_datetime(tick) for tick in ticks)
+        offset, limit = uploads.OFFSET.read(given), uploads.LIMIT.read(given)
+        return Response(dataset_rows(snapshot.dataset, pollutant, (start, end), offset, limit))
 
 
 def managed(request: Request, name: str) -> Dataset:
@@ -96,16 +123,38 @@ def _own(request: Request) -> QuerySet[Dataset]:
     return Dataset.objects.filter(owner=request.user.pk).select_related("stream").order_by("name")
 
 
-def _maker(request: Request) -> type[serializers.Serializer]:
-    if not isinstance(request.data, dict):
-        raise ApiError(400, "invalid_parameter", "The body must be a JSON object.")
-    kind = str(request.data.get("kind", Dataset.Kind.STREAM))
-    if kind not in MAKERS:
-        raise ApiError(400, "invalid_parameter", f"kind must be {' or '.join(MAKERS)}.", "kind")
-    return MAKERS[kind]
+def _make_stream(request: Request) -> Response:
+    wanted = NewStreamSerializer(data=request.data, context={"request": request})
+    wanted.is_valid(raise_exception=True)
+    streams = _own(request).filter(kind=Dataset.Kind.STREAM)
+    if not request.user.is_staff and streams.count() >= MAX_STREAMS:
+        message = f"You have {MAX_STREAMS} streams. Delete one first."
+        raise ApiError(409, "too_many_datasets", message)
+    try:
+        dataset = wanted.save(owner=request.user)
+    except IntegrityError:
+        raise ApiError(409, "conflict", "This name is taken. Choose another.", "name") from None
+    location = {"Location": f"/api/datasets/{dataset.name}"}
+    return Response(OwnDatasetSerializer(dataset).data, 201, headers=location)
+
+
+def _load_file(request: Request) -> Response:
+    form = NewTableSerializer(data=request.data)
+    form.is_valid(raise_exception=True)
+
+    def loading(upload: Upload) -> uploads.Work:
+        name = form.validated_data.get("name") or usual_name(upload)
+        require_free(name, "name")
+        return "load", load_parameters(upload, name)
+
+    upload = uploads.receive(request, form, Upload.Role.MEASUREMENTS, loading)
+    if upload.job is None:
+        raise ApiError(409, "conflict", "This Idempotency-Key's job has been deleted.")
+    return jobs.accepted(upload.job)
 
 
 urlpatterns = [
     path("datasets", DatasetList.as_view()),
     path("datasets/<slug:name>", DatasetDetail.as_view()),
+    path("datasets/<slug:name>/rows", DatasetRows.as_view()),
 ]

@@ -1,0 +1,204 @@
+"""`/api/uploads`: a user's files of measurements, places and tracks, and how they were read."""
+
+import hashlib
+import json
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from airinterp.api import jobs, query
+from airinterp.api.errors import ApiError
+from airinterp.api.shapes import ErrorSerializer
+from airinterp.jobs.models import Job
+from airinterp.workbench import browsing, limits, reading, uploads
+from airinterp.workbench.models import Upload
+from airinterp.workbench.orders import own_upload, ready_upload
+from ingest.formats import files
+
+OFFSET = query.whole("offset", "How many rows to pass over.", 0, 1_000_000_000, default=0)
+LIMIT = query.whole("limit", "How many rows to give.", 1, 1000, default=100)
+REFUSALS = dict.fromkeys((400, 404, 409, 429), ErrorSerializer)
+
+Work = tuple[str, dict[str, Any]]  # A kind of job, and its parameters.
+
+
+class UploadSerializer(serializers.ModelSerializer):
+    state = serializers.ChoiceField(["reading", "ready", "failed"])
+    dataset = serializers.CharField(source="dataset.name", allow_null=True)
+
+    class Meta:
+        model = Upload
+        fields = (
+            *("id", "name", "role", "size", "created", "state", "options"),
+            *("problem", "preview", "summary", "job", "dataset"),
+        )
+
+
+class OptionsSerializer(serializers.Serializer):
+    options = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, max_length=1000),
+        help_text='The reading flags of the commands, such as {"value_column": "PM25"}.',
+    )
+
+
+class FileSerializer(serializers.Serializer):
+    """Each reading flag may be a field of the form too."""
+
+    file = serializers.FileField(allow_empty_file=True)
+
+
+class NewUploadSerializer(FileSerializer):
+    role = serializers.ChoiceField(Upload.Role.values, default=Upload.Role.MEASUREMENTS.value)
+
+
+class RowsSerializer(serializers.Serializer):
+    total = serializers.IntegerField()
+    offset = serializers.IntegerField()
+    columns = serializers.ListField(child=serializers.CharField())
+    rows = serializers.ListField(child=serializers.ListField())
+
+
+@extend_schema(tags=["workbench"])
+class WorkbenchView(APIView):
+    permission_classes = [IsAuthenticated]
+
+
+class UploadList(WorkbenchView):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(
+        operation_id="uploads_list",
+        responses=inline_serializer("Uploads", {"uploads": UploadSerializer(many=True)}),
+    )
+    def get(self, request: Request) -> Response:
+        """Your uploads, newest first."""
+        own = Upload.objects.filter(owner=request.user.pk).select_related("job", "dataset")
+        return Response({"uploads": UploadSerializer(own, many=True).data})
+
+    @extend_schema(
+        request=NewUploadSerializer,
+        parameters=[jobs.IDEMPOTENCY_KEY],
+        responses={202: UploadSerializer, **REFUSALS},
+    )
+    def post(self, request: Request) -> Response:
+        """Takes a file, and starts a job that reads it."""
+        form = NewUploadSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        upload = receive(request, form, form.validated_data["role"], _reading)
+        return _accepted(upload)
+
+
+class UploadDetail(WorkbenchView):
+    @extend_schema(responses={200: UploadSerializer, 404: ErrorSerializer})
+    def get(self, request: Request, id: uuid.UUID) -> Response:
+        """How a file was read, or why it could not be."""
+        return Response(UploadSerializer(own_upload(request.user, id, "id")).data)
+
+    @extend_schema(request=OptionsSerializer, responses={202: UploadSerializer, **REFUSALS})
+    def put(self, request: Request, id: uuid.UUID) -> Response:
+        """Reads a file again with these options, in place of its earlier ones."""
+        upload, wanted = own_upload(request.user, id, "id"), OptionsSerializer(data=request.data)
+        wanted.is_valid(raise_exception=True)
+        options = reading.checked_options(upload.role, wanted.validated_data["options"])
+        with transaction.atomic():
+            uploads.reset(upload, options)
+            _start(request, upload, _reading(upload))
+        return _accepted(upload)
+
+    @extend_schema(responses={204: None, 404: ErrorSerializer})
+    def delete(self, request: Request, id: uuid.UUID) -> Response:
+        """Deletes a file and its dataset, and cancels the jobs that still need it."""
+        uploads.delete(own_upload(request.user, id, "id"))
+        return Response(status=204)
+
+
+class UploadRows(WorkbenchView):
+    @extend_schema(
+        parameters=query.documentation(OFFSET, LIMIT), responses={200: RowsSerializer, **REFUSALS}
+    )
+    def get(self, request: Request, id: uuid.UUID) -> Response:
+        """A page of the rows, as they were understood."""
+        upload = ready_upload(request.user, id, "id")
+        offset, limit = OFFSET.read(request.GET), LIMIT.read(request.GET)
+        return Response(browsing.upload_rows(upload, offset, limit))
+
+
+class UploadSites(WorkbenchView):
+    @extend_schema(responses={200: OpenApiTypes.OBJECT, **REFUSALS})
+    def get(self, request: Request, id: uuid.UUID) -> Response:
+        """The file's positions as GeoJSON: at most 5,000 of `total`, with their mean values."""
+        return Response(browsing.upload_sites(ready_upload(request.user, id, "id")))
+
+
+def receive(
+    request: Request, form: FileSerializer, role: str, work: Callable[[Upload], Work]
+) -> Upload:
+    """Keeps the form's file if its `work` can start. A repeated request keeps no second one."""
+    file: UploadedFile = form.validated_data["file"]
+    given = {name: str(text) for name, text in form.initial_data.items() if name not in form.fields}
+    options = reading.checked_options(role, given)
+    name = file.name or "upload"
+    fields = {"role": role, "name": name, "size": file.size, "sha256": _digest(file)}
+    if earlier := uploads.find(request.user, id := _id_for(request)):
+        if any(getattr(earlier, field) != value for field, value in fields.items()):
+            message = "This Idempotency-Key was used for a different request."
+            raise ApiError(409, "conflict", message, "Idempotency-Key")
+        return earlier
+    reading.screen(files.Upload(name, file.open()), reading.read_options(options))
+    with transaction.atomic():
+        limits.require_room_for_upload(request.user, file.size or 0)
+        upload, is_new = Upload.objects.get_or_create(
+            fields | {"options": options}, pk=id, owner=request.user
+        )
+        if is_new:
+            _start(request, upload, work(upload))
+            default_storage.save(upload.original, file.open())
+    return upload
+
+
+def _reading(upload: Upload) -> Work:
+    return "read", {"upload": str(upload.pk)}
+
+
+def _start(request: Request, upload: Upload, work: Work) -> None:
+    upload.job = Job.objects.get(pk=jobs.start(request, *work).data["id"])
+    upload.save(update_fields=["job"])
+
+
+def _id_for(request: Request) -> uuid.UUID:
+    if key := request.headers.get("Idempotency-Key"):
+        return uuid.uuid5(uuid.NAMESPACE_URL, json.dumps([request.user.pk, key]))
+    return uuid.uuid4()
+
+
+def _digest(file: UploadedFile) -> str:
+    digest = hashlib.sha256()
+    for piece in file.chunks():
+        digest.update(piece)
+    return digest.hexdigest()
+
+
+def _accepted(upload: Upload) -> Response:
+    location = {"Location": f"/api/uploads/{upload.pk}"}
+    return Response(UploadSerializer(upload).data, 202, headers=location)
+
+
+urlpatterns = [
+    path("uploads", UploadList.as_view()),
+    path("uploads/<uuid:id>", UploadDetail.as_view()),
+    path("uploads/<uuid:id>/rows", UploadRows.as_view()),
+    path("uploads/<uuid:id>/sites", UploadSites.as_view()),
+]

@@ -1,0 +1,59 @@
+"""`/api/workbench`: the limits on uploads and jobs; and the reports that jobs make."""
+
+from uuid import UUID
+
+from django.core.files.storage import default_storage
+from django.http import FileResponse
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from airinterp.api import jobs
+from airinterp.api.errors import ApiError
+from airinterp.api.reading import AnyAccept
+from airinterp.api.shapes import ErrorSerializer
+from airinterp.api.uploads import WorkbenchView
+from airinterp.jobs.models import Job
+from airinterp.workbench import limits
+from airinterp.workbench.kinds.exposure import REPORT
+from airinterp.workbench.orders import CENSUS_PLACES
+from airinterp.workbench.reading import OPTIONS_OF
+
+
+class Terms(WorkbenchView):
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request) -> Response:
+        """The limits, what you have stored, and the options that each role of upload takes."""
+        return Response(
+            {
+                "limits": limits.stated() | {"active_jobs": jobs.MAX_ACTIVE_JOBS},
+                "stored_bytes": limits.stored_bytes(request.user),
+                "options": OPTIONS_OF,
+                "census": CENSUS_PLACES,
+            }
+        )
+
+
+class Report(WorkbenchView):
+    content_negotiation_class = AnyAccept
+
+    @extend_schema(responses={(200, "text/html"): OpenApiTypes.STR, 404: ErrorSerializer})
+    def get(self, request: Request, id: UUID) -> FileResponse:
+        """An exposure job's report, to be shown rather than saved. It can run no script."""
+        from airinterp.exposure.report.page import POLICY
+
+        job = Job.objects.filter(pk=id, owner=request.user.pk, kind="exposure").first()
+        if job is None or job.state != Job.State.DONE:
+            raise ApiError(404, "not_found", "You have no finished study with this id.", "id")
+        headers = {
+            "Content-Security-Policy": f"{POLICY}; frame-ancestors 'self'",
+            "X-Frame-Options": "SAMEORIGIN",
+            "Cache-Control": "private, no-store",
+        }
+        file = default_storage.open(f"{job.folder}/{REPORT}")
+        return FileResponse(file, content_type="text/html; charset=utf-8", headers=headers)
+
+
+urlpatterns = [path("workbench", Terms.as_view()), path("jobs/<uuid:id>/report", Report.as_view())]

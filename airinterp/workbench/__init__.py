@@ -1,0 +1,1 @@
+"""Users' uploads, and the jobs that run the commands on them."""

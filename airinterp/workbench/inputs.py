@@ -1,0 +1,78 @@
+"""From a job's parameters, which are the flags of its command, to what the command would read."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from airinterp.batch import steps
+from airinterp.batch.stored import stored_measurements
+from airinterp.cli import flags
+from airinterp.exposure.census import GEOGRAPHIES, CensusUnavailable, census_file
+from airinterp.exposure.options import ExposureOptions
+from airinterp.jobs.kinds import JobFailed
+from airinterp.jobs.models import Job
+from airinterp.workbench import storage, uploads
+from airinterp.workbench.limits import READING
+from ingest.formats.measurements import Measurements, read_measurements
+from ingest.formats.places import Places, read_places
+from ingest.formats.tracks import Cohort, Track, read_track
+from ingest.models import Dataset
+from interpolation.arrays import DAY, TIME, Times
+
+Parameters = Mapping[str, Any]
+Period = tuple[np.datetime64 | None, np.datetime64 | None]
+
+
+def readable_dataset(name: str, user_id: Any) -> Dataset | None:
+    dataset = Dataset.objects.filter(name=name).first()
+    return dataset if dataset and dataset.owner_id in (None, user_id) else None
+
+
+def period(given: Parameters, zoned: bool = True) -> Period:
+    zone = flags.read_options(given).zone if zoned else None
+    start, end = (flags.time_flag(given.get(name), name, zone) for name in ("start", "end"))
+    return start, end
+
+
+def days(rules: ExposureOptions) -> Period:
+    """From the start of a study's first day to the end of its last."""
+    start, end = rules.start, None if rules.end is None else rules.end + DAY
+    return None if start is None else start.astype(TIME), None if end is None else end.astype(TIME)
+
+
+def times(given: Parameters, found: Measurements) -> Times | None:
+    """The steps to estimate at."""
+    step = steps.parse_step(given.get("step"))
+    return steps.choose_times(found, *period(given, zoned=not found.daily), step)
+
+
+def measurements(job: Job, span: Period = (None, None)) -> Measurements:
+    """All of a file, or what of a dataset bears on the period `span`."""
+    options = replace(flags.read_options(job.parameters), limits=READING)
+    if "samples" in job.parameters:
+        with storage.opened(uploads.of_job(job, "samples")) as source:
+            return read_measurements(source, options)
+    if (dataset := readable_dataset(job.parameters["dataset"], job.owner_id)) is None:
+        raise JobFailed("The dataset that it was to read has been deleted.")
+    return stored_measurements(
+        dataset, options.pollutant, *span, options.drop_above, surroundings=True
+    )
+
+
+def places(job: Job, **overrides: str) -> Places:
+    if (geography := job.parameters["at"]) in GEOGRAPHIES:
+        try:
+            return read_places(census_file(geography))
+        except CensusUnavailable as error:
+            raise JobFailed(str(error)) from error
+    options = replace(flags.places_options(job.parameters | overrides), limits=READING)
+    with storage.opened(uploads.of_job(job, "at")) as source:
+        return read_places(source, options)
+
+
+def track(job: Job) -> Track | Cohort:
+    options = replace(flags.places_options(job.parameters), limits=READING)
+    with storage.opened(uploads.of_job(job, "track")) as source:
+        return read_track(source, options)

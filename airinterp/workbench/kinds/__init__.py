@@ -1,0 +1,1 @@
+"""A module for each kind of job: what may be asked for, and how it is done."""

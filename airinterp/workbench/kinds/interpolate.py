@@ -1,0 +1,148 @@
+"""`airinterp interpolate` as a job."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from airinterp.batch import sizes
+from airinterp.batch.interpolate import Outcome, interpolate
+from airinterp.cli import flags
+from airinterp.jobs.kinds import Kind, Progress, register
+from airinterp.jobs.models import Job
+from airinterp.workbench import inputs, parts, storage
+from airinterp.workbench.browsing import page
+from airinterp.workbench.limits import MOST_OUTPUT_VALUES
+from airinterp.workbench.models import Upload
+from airinterp.workbench.orders import Order, require_few_neighbors
+from ingest.formats.places import Places
+from interpolation import registry
+from interpolation.errors import InterpolationError
+from interpolation.grid import Grid
+
+FORMATS = ("csv", "txt", "parquet", "geojson", "nc", "tif", "gif")
+
+_ONLY_FOR_GRIDS = ("tif", "gif")
+_PREVIEW_ROWS = 10
+
+
+class InterpolateOrder(Order):
+    command = "interpolate"
+    flags = ("at", "grid", "step", "format")
+
+    def check(self, given: dict[str, Any]) -> int:
+        if ("at" in given) == ("grid" in given):
+            raise InterpolationError("Give either at, which names places, or grid", "at")
+        if given.setdefault("format", "csv") not in FORMATS:
+            raise InterpolationError(f"format must be one of {', '.join(FORMATS)}", "format")
+        places, paired = self._targets(given)
+        require_few_neighbors([registry.build(flags.method_settings(given))])
+        outline = self.outline(given, inputs.period(given))
+        times = None if paired else inputs.times(given, outline.measurements)
+        steps = 1 if times is None else len(times)
+        sizes.check_size(_output(given), places, steps, MOST_OUTPUT_VALUES)
+        return places * steps
+
+    def outputs(self, given: Mapping[str, Any]) -> dict[str, str]:
+        return {"output": _output(given)}
+
+    def _targets(self, given: dict[str, Any]) -> tuple[int, bool]:
+        """Their number, and whether each has a time of its own."""
+        if "grid" in given:
+            grid = flags.grid_flag(given["grid"])
+            sizes.check_output(_output(given), grid)
+            return sizes.count_places(grid), False
+        summary = self.subject(given, "at", Upload.Role.PLACES)
+        given.pop("population_column", None)
+        paired = summary["start"] is not None
+        if given["format"] in (*_ONLY_FOR_GRIDS, *(["nc"] if paired else [])):
+            message = f"{given['format']} needs a grid; for these places, choose csv or parquet"
+            raise InterpolationError(message, "format")
+        if paired and given.keys() & {"start", "end", "step"}:
+            message = "The places have times of their own. For a period, set their time to none."
+            raise InterpolationError(message, "start")
+        return summary["rows"], paired
+
+
+@register
+class Interpolate(Kind):
+    """Parts are cut along the file's outermost axis, so that they only need putting end to end."""
+
+    name = "interpolate"
+    serializer = InterpolateOrder
+
+    def plan(self, job: Job) -> list[parts.Part]:
+        can_join = Path(_output(job.parameters)).suffix in parts.JOINERS
+        return parts.plan(job.parameters["size"] if can_join else 0, lambda: _length(job))
+
+    def run(self, job: Job, chunk: parts.Part, progress: Progress) -> dict[str, Any]:
+        given, targets = job.parameters, _targets(job)
+        measurements = inputs.measurements(job, inputs.period(given))
+        paired = isinstance(targets, Places) and targets.time is not None
+        times = None if paired else inputs.times(given, measurements)
+        if isinstance(targets, Places) and not _by_time(given):
+            targets = replace(targets, frame=targets.frame[parts.share(len(targets), chunk)])
+        elif times is not None:
+            times = times[parts.share(len(times), chunk)]
+        with storage.scratch() as folder:
+            output = folder / _output(given)
+            outcome = interpolate(
+                measurements,
+                flags.method_settings(given),
+                targets,
+                times,
+                output,
+                zone=flags.read_options(given).zone,
+                most_values=MOST_OUTPUT_VALUES,
+                progress=progress,
+            )
+            if chunk[1] == 1:
+                return _published(job, output, outcome)
+            storage.keep_part(job, output, chunk[0])
+        return asdict(outcome)
+
+    def finish(self, job: Job, results: list[dict[str, Any]]) -> dict[str, Any]:
+        if len(results) == 1:
+            return results[0]
+        name, notes = _output(job.parameters), parts.common([part["notes"] for part in results])
+        values, missing = (sum(part[key] for part in results) for key in ("values", "missing"))
+        with storage.fetched_parts(job, name, len(results)) as paths, storage.scratch() as folder:
+            parts.join(paths, folder / name)
+            return _published(job, folder / name, Outcome(values, missing, tuple(notes)))
+
+
+def _published(job: Job, output: Path, outcome: Outcome) -> dict[str, Any]:
+    preview = _preview(output, outcome.values)
+    return asdict(outcome) | {"preview": preview, "files": storage.keep_results(job, output.parent)}
+
+
+def _output(given: Mapping[str, Any]) -> str:
+    return f"estimates.{given['format']}"
+
+
+def _by_time(given: Mapping[str, Any]) -> bool:
+    return "grid" in given or given["format"] == "nc"
+
+
+def _length(job: Job) -> int:
+    places = sizes.count_places(_targets(job))
+    return job.parameters["size"] // places if _by_time(job.parameters) else places
+
+
+def _targets(job: Job) -> Places | Grid:
+    if "grid" in job.parameters:
+        return flags.grid_flag(job.parameters["grid"])
+    return inputs.places(job, population_column="none")
+
+
+def _preview(path: Path, total: int) -> dict[str, Any] | None:
+    if path.suffix == ".parquet":
+        return page(pl.scan_parquet(path).head(_PREVIEW_ROWS).collect(), total)
+    if path.suffix not in (".csv", ".txt"):
+        return None
+    separator = "," if path.suffix == ".csv" else "\t"
+    rows = pl.scan_csv(path, separator=separator, infer_schema=False).head(_PREVIEW_ROWS).collect()
+    numbers = [name for name in ("lon", "lat", "value", "low", "high") if name in rows.columns]
+    return page(rows.cast(dict.fromkeys(numbers, pl.Float64)), total)

@@ -1,0 +1,29 @@
+"""Reading an upload. The API starts this whenever a file arrives or its options change."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from airinterp.jobs.kinds import Kind, Progress, register
+from airinterp.jobs.models import Job
+from airinterp.operations.scope import Strict
+from airinterp.workbench import uploads
+from airinterp.workbench.orders import own_upload
+
+
+class ReadOrder(Strict):
+    upload = serializers.CharField(max_length=64)
+
+    def validate_upload(self, id: str) -> str:
+        return str(own_upload(self.context["request"].user, id, "upload").pk)
+
+
+@register
+class Read(Kind):
+    name = "read"
+    serializer = ReadOrder
+
+    def run(self, job: Job, chunk: None, progress: Progress) -> dict[str, Any]:
+        upload = uploads.of_job(job, "upload")
+        uploads.read(upload)
+        return {"upload": str(upload.pk)}

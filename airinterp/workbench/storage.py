@@ -1,0 +1,88 @@
+"""Between Django's storage, which may be S3, and the local files that readers and writers need."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import polars as pl
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from airinterp.jobs.files import delete_folder
+from airinterp.jobs.kinds import Cancelled
+from airinterp.jobs.models import Job
+from airinterp.workbench.models import Upload
+from ingest.formats import files
+
+
+class _Movable(File):
+    """A storage on disk moves such a file, where it would copy another."""
+
+    def temporary_file_path(self) -> str:
+        return str(self.name)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with TemporaryDirectory(prefix="airinterp-") as folder:
+        yield Path(folder)
+
+
+@contextmanager
+def opened(upload: Upload) -> Iterator[files.Upload]:
+    """The file as it was sent, under the name that its owner knows it by."""
+    with default_storage.open(upload.original) as stored:
+        yield files.Upload(upload.name, stored.file)
+
+
+@contextmanager
+def scanned(name: str) -> Iterator[pl.LazyFrame]:
+    with default_storage.open(name) as stored:
+        yield pl.scan_parquet(stored.file)
+
+
+def keep(holder: Job | Upload, path: Path, name: str) -> None:
+    """Stores a file in its holder's folder, and leaves nothing if that was deleted meanwhile."""
+    with path.open("rb") as file:
+        default_storage.save(name, _Movable(file, str(path)))
+    if not type(holder).objects.filter(pk=holder.pk).exists():
+        delete_folder(holder.folder)
+        raise Cancelled
+
+
+def keep_results(job: Job, folder: Path) -> list[dict[str, Any]]:
+    """Makes each file of `folder` one that the job's owner can download, and lists them."""
+    kept = []
+    for path in sorted(folder.iterdir()):
+        url = f"/api/jobs/{job.pk}/files/{path.name}"
+        kept.append({"name": path.name, "size": path.stat().st_size, "url": url})
+        keep(job, path, f"{job.folder}/{path.name}")
+    return kept
+
+
+def parts_folder(job: Job) -> str:
+    return f"{job.folder}/parts"
+
+
+def keep_part(job: Job, path: Path, index: int) -> None:
+    keep(job, path, f"{parts_folder(job)}/{index}-{path.name}")
+
+
+@contextmanager
+def fetched_parts(job: Job, name: str, count: int) -> Iterator[list[Path]]:
+    """Local paths of what the chunks kept under `name`, in their order."""
+    with scratch() as folder:
+        yield [_local(f"{parts_folder(job)}/{index}-{name}", folder) for index in range(count)]
+
+
+def _local(name: str, folder: Path) -> Path:
+    try:
+        return Path(default_storage.path(name))
+    except NotImplementedError:
+        copy = folder / Path(name).name
+        with default_storage.open(name) as stored, copy.open("wb") as file:
+            shutil.copyfileobj(stored, file)
+        return copy
