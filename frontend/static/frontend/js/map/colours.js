@@ -7,11 +7,15 @@
  */
 const GOOD = {
   light: [[0, "#dcecf7"], [0.3, "#aadce4"], [0.6, "#7fd6a8"], [0.85, "#9ade6e"], [1, "#cdea58"]],
-  dark: [[0, "#1b3654"], [0.3, "#185a70"], [0.6, "#1c8671"], [0.85, "#4aab52"], [1, "#a5cb45"]],
+  dark: [[0, "#1b3654"], [0.3, "#18526a"], [0.6, "#1b7468"], [0.85, "#3f934e"], [1, "#7fa63f"]],
+};
+const MODERATE = {
+  light: [[1.06, "#f5f06e"], [1.5, "#ffd92e"], [1.95, "#ffb81f"]],
+  dark: [[1.06, "#b8b23c"], [1.5, "#dcb92b"], [1.95, "#f0a81d"]],
 };
 const WORSE = [
-  [1.06, "#f6ee4f"], [1.5, "#ffd92e"], [1.95, "#ffb81f"], [2.1, "#ff951a"], [2.9, "#fb6314"],
-  [3.1, "#f2371f"], [3.85, "#cf1245"], [4.1, "#a03797"], [4.85, "#77207f"], [5.1, "#7e0023"], [6, "#42000f"],
+  [2.1, "#ff951a"], [2.9, "#fb6314"], [3.1, "#f2371f"], [3.85, "#cf1245"],
+  [4.1, "#a03797"], [4.85, "#77207f"], [5.1, "#7e0023"], [6, "#520013"],
 ];
 const UNCERTAINTY = {
   light: ["#f4f1f8", "#cfc6e6", "#a08fd0", "#7152b0", "#3c1a78"],
@@ -37,7 +41,7 @@ export class Colours {
       const edges = this.categories.map((category) => category.from);
       /** Values that lie evenly along the legend, from one end to the other. */
       this.marks = [...edges, 2 * edges.at(-1)];
-      this.stops = [...GOOD[theme], ...WORSE].map(([at, colour]) => [at / edges.length, rgb(colour)]);
+      this.stops = [...GOOD[theme], ...MODERATE[theme], ...WORSE].map(([at, colour]) => [at / edges.length, rgb(colour)]);
     } else {
       this.marks = layer === "uncertainty" ? doublingMarks(scale.levels) : evenMarks(scale.levels);
       const ramp = layer === "uncertainty" ? UNCERTAINTY[theme] : NEUTRAL;

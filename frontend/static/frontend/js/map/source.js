@@ -60,6 +60,8 @@ async function poll() {
   if (state.catalog && document.hidden) return;
   try {
     update({ catalog: await get("catalog") });
+    // What failed while the server was away is worth another try.
+    if (state.failures.catalog) update({ attempt: state.attempt + 1 });
     report("catalog", null);
   } catch (error) {
     report("catalog", error);

@@ -26,10 +26,12 @@ export const map = L.map("map", {
   inertia: animate,
 }).setView([38, -96], 4);
 
-const pin = L.marker([0, 0], { icon: L.divIcon({ className: "pin", iconSize: 22 }), interactive: false, keyboard: false });
+const pin = L.marker([0, 0], { icon: L.divIcon({ className: "pin", iconSize: 18 }), interactive: false, keyboard: false });
 
 /** True while the page, and not the reader, moves the map: the URL then keeps its own view. */
 let following = false;
+/** False once the reader has moved away from the pin on purpose. */
+let pinWasInView = true;
 
 export function startViewport() {
   let framed;
@@ -41,10 +43,13 @@ export function startViewport() {
   });
   map.on("moveend", () => {
     if (!following) update({ view: currentView() });
+    pinWasInView = isClear(pin.getLatLng());
     updateBlocks();
   });
   byId("zoom-in").addEventListener("click", () => map.zoomIn());
   byId("zoom-out").addEventListener("click", () => map.zoomOut());
+  // On a phone, the panel grows over the map as its answer arrives.
+  new ResizeObserver(() => map.hasLayer(pin) && pinWasInView && reveal(pin.getLatLng())).observe(byId("clearing"));
   listenForPicks();
   showReadingsOnHover();
 }
@@ -64,16 +69,20 @@ export function goToMonitor({ properties, geometry }) {
 
 /** Marks a latitude and longitude, or with null nothing. */
 export function showPin(position) {
-  if (position) pin.setLatLng(position).addTo(map);
-  else pin.remove();
+  if (!position) return void pin.remove();
+  if (!pin.getLatLng().equals(position)) pinWasInView = true;
+  pin.setLatLng(position).addTo(map);
 }
 
 /** Moves the map if a position is out of view, or under the panel. */
 function reveal(position) {
+  if (!isClear(position)) update({ view: viewOf(position, map.getZoom()) });
+}
+
+function isClear(position) {
   const [whole, clear] = [byId("map"), byId("clearing")].map((node) => node.getBoundingClientRect());
   const { x, y } = map.latLngToContainerPoint(position).add([whole.x, whole.y]);
-  const inView = x >= clear.left && x <= clear.right && y >= clear.top && y <= clear.bottom;
-  if (!inView) update({ view: viewOf(position, map.getZoom()) });
+  return x >= clear.left && x <= clear.right && y >= clear.top && y <= clear.bottom;
 }
 
 function follow() {

@@ -11,6 +11,7 @@ import { map } from "../viewport.js";
 import { saveFile } from "./files.js";
 
 const MOST_ANIMATION_STEPS = 240;
+const GIF_COLOURS = { smooth: "continuous", official: "aqi", vision: "colour_vision" };
 
 const panel = byId("share");
 
@@ -45,7 +46,7 @@ function draw() {
   }).outerHTML;
   for (const link of panel.querySelectorAll("[data-format]")) {
     const { format } = link.dataset;
-    link.href = gridCall(format, format === "gif" ? animated(time) : whole ? span(source.period) : { time: toIso(time) });
+    link.href = gridCall(format, format === "gif" ? { ...animated(time), colours: GIF_COLOURS[state.shown?.colours.set] } : whole ? span(source.period) : { time: toIso(time) });
   }
   fill(byId("share-status"));
 }

@@ -94,7 +94,7 @@ function dataMessage() {
     return message("", gettext("No readings yet."), gettext("The map will appear as soon as the first ones arrive."), usual);
   }
   if (!shown || shown.source.period.has(shown.time)) return null;
-  return message("", gettext("No readings at this time."), gettext("Any colours are filled in from the times on either side."));
+  return message("", gettext("No readings at this time."), gettext("Any colors are filled in from the times on either side."));
 }
 
 function message(level, heading, detail, action) {

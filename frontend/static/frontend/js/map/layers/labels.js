@@ -8,11 +8,13 @@ const STYLES = {
   light: { fillStyle: "#15212d", strokeStyle: "#ffffffe0" },
   dark: { fillStyle: "#ffffff", strokeStyle: "#0e141bd9" },
 };
-const MAJOR = 600_000;
+const MAJOR = 1_200_000;
 /** The room around a name, in pixels. */
 const ROOM = L.point(22, 17);
-/** A name stands above its city, clear of the monitors there. */
-const LIFT = 11;
+/** Close in, a name stands above its city, clear of the monitors there. */
+const LIFT = 16;
+/** Suburbs within this many degrees count towards a city of this size. */
+const METRO = { degrees: 0.45, population: 150_000 };
 
 export function addLabels(map) {
   let cities = [];
@@ -32,8 +34,11 @@ export function addLabels(map) {
 }
 
 /** A state's code has two letters. Cities abroad give way to those where the monitors are. */
-function weighed(city) {
-  return { ...city, weight: city.population / (city.region.length > 2 ? 4 : 1) };
+function weighed(city, rank, cities) {
+  const near = ({ lon, lat }) => Math.abs(lat - city.lat) < METRO.degrees && Math.abs(lon - city.lon) < METRO.degrees;
+  const metro = city.population < METRO.population ? [city] : cities.slice(rank).filter(near);
+  const people = metro.reduce((sum, { population }) => sum + population, 0);
+  return { ...city, weight: people / (city.region.length > 2 ? 4 : 1) };
 }
 
 function paint({ context, zoom, locate, holds }, cities) {
@@ -44,7 +49,7 @@ function paint({ context, zoom, locate, holds }, cities) {
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
   for (const city of cities) {
     if (city.weight < least) break;
-    const point = locate(city.lon, city.lat).subtract([0, LIFT]).round();
+    const point = locate(city.lon, city.lat).subtract([0, zoom < 6 ? 0 : LIFT]).round();
     if (!holds(point)) continue;
     context.font = city.weight >= MAJOR && zoom >= 4 ? `600 12px ${family}` : `500 11px ${family}`;
     const half = ROOM.add([context.measureText(city.name).width / 2 - ROOM.x / 2, 0]);

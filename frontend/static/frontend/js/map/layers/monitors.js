@@ -43,14 +43,17 @@ function paintSites({ context, zoom, locate, holds }, { sites, source, colours }
   const radius = radiusAt(zoom);
   // A monitor has no uncertainty, and no AQI until it has reported for long enough.
   const fillOf = (site) => (Number.isFinite(site[source.layer]) ? colours.of(site[source.layer]) : "#fff");
-  Object.assign(context, { strokeStyle: state.dark ? "#ffffffb3" : "#15212da6", lineWidth: zoom < 6 ? 0.7 : 1.25 });
-  for (const { geometry, properties } of sites) {
+  const ring = (strokeStyle, lineWidth) => Object.assign(context, { strokeStyle, lineWidth }).stroke();
+  const close = zoom >= 6;
+  // The highest readings go on top.
+  for (const { geometry, properties } of sites.toSorted((a, b) => a.properties.value - b.properties.value)) {
     const point = locate(...geometry.coordinates);
     if (!holds(point)) continue;
     context.beginPath();
     context.arc(point.x, point.y, radius, 0, 2 * Math.PI);
+    if (close) ring("#ffffffd9", 4);
     context.fillStyle = fillOf(properties);
     context.fill();
-    context.stroke();
+    ring(close ? "#15212d" : state.dark ? "#000000a6" : "#15212d80", close ? 1.25 : 0.7);
   }
 }

@@ -6,7 +6,7 @@ import { Drawing } from "./overlay.js";
 
 const STYLES = {
   light: { land: "#f7f7f4", water: "#e3e9ee", state: "#1c2a3880", county: "#1c2a382b", casing: "#ffffff59" },
-  dark: { land: "#222b35", water: "#10171f", state: "#ffffff8c", county: "#ffffff2e", casing: "#00000047" },
+  dark: { land: "#222b35", water: "#10171f", state: "#ffffff8c", county: "#00000047", casing: "#00000066" },
 };
 const COUNTY_ZOOM = 6.5;
 /** The outlines are good to a kilometre or so. From here in, that shows. */

@@ -11,16 +11,17 @@ import { categoryOf, chip } from "./parts.js";
  * @param {object} air
  * @param {number} air.time
  * @param {?number} air.index The AQI.
+ * @param {?string} air.cause The pollutant that sets the AQI, if it is not the one on the map.
  * @param {?string} air.basis What the AQI rests on.
  * @param {?number} air.value Of the pollutant on the map.
  * @param {any} air.remarks What to say below the value: how far to trust it, or why there is none.
  */
-export function drawHeadline({ time, index, basis, value, remarks }) {
+export function drawHeadline({ time, index, cause, basis, value, remarks }) {
   const { pollutant, period } = state.shown.source;
   const [label, advice] = Number.isFinite(index) ? CATEGORIES[categoryOf(index)] : [];
   const when = new Clock(period.step, state.zone).text(time);
   fill(byId("index"), label && chip(index, { large: true }));
-  fill(byId("category"), label);
+  fill(byId("category"), label, Boolean(cause) && [" ", element("small", {}, gettext("from %(name)s", { name: cause }))]);
   fill(byId("advice"), advice);
   fill(byId("panel-time"), when);
   fill(byId("basis"), label && basis);

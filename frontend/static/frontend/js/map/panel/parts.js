@@ -53,8 +53,8 @@ export function monitorRow(feature, { pollutant }) {
   });
 }
 
-export function listing(heading, rows) {
-  return rows.length > 0 && element("section", {}, element("h3", {}, heading), element("ul", { class: "rows" }, rows));
+export function listing(heading, rows, layout = "rows") {
+  return rows.length > 0 && element("section", {}, element("h3", {}, heading), element("ul", { class: layout }, rows));
 }
 
 export function waiting() {

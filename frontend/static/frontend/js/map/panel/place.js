@@ -7,7 +7,7 @@ import { navigate } from "../address.js";
 import { state } from "../state.js";
 import { basisLabel, formatAmount, formatDistance, formatValue, methodLabel, pollutantLabel, reasonText } from "../wording.js";
 import { drawHeadline } from "./headline.js";
-import { listing, monitorRow, row } from "./parts.js";
+import { chip, listing, monitorRow } from "./parts.js";
 
 const MONITORS = 3;
 /** Beyond this, an estimate can miss a local plume altogether. */
@@ -31,6 +31,7 @@ export function drawPlace({ air, sites, compared }, { time }) {
   drawHeadline({
     time: Date.parse(time),
     index: air.aqi?.value,
+    cause: air.aqi && air.aqi.pollutant !== source.pollutant.key && basis.name,
     basis: basis && gettext("The AQI is that of %(name)s (%(basis)s).", basis),
     value: estimate.value,
     remarks: estimate.value === null ? reasonText(estimate.reason) : [trust(estimate), comparison(compared)],
@@ -38,7 +39,7 @@ export function drawPlace({ air, sites, compared }, { time }) {
   const others = source.dataset.pollutants.filter(({ key }) => key !== source.pollutant.key && air.pollutants[key]);
   fill(
     byId("details"),
-    listing(gettext("Other pollutants"), others.map((pollutant) => pollutantRow(pollutant, air.pollutants[pollutant.key]))),
+    listing(gettext("Other pollutants"), others.map((pollutant) => tile(pollutant, air.pollutants[pollutant.key])), "tiles"),
     listing(gettext("Nearest monitors"), sites.map((site) => monitorRow(site, source))),
   );
 }
@@ -61,7 +62,7 @@ function trust({ interval, nearest, unit }) {
   return [
     interval && element("span", {}, gettext("Likely %(low)s to %(high)s (90%% interval).", { low, high }), " "),
     far && element("span", { class: "caution" }, gettext("Rough: the nearest monitor is %(distance)s away.", { distance })),
-    nearest && !far && element("span", {}, gettext("Nearest monitor: %(distance)s.", { distance })),
+    nearest && !far && element("span", {}, gettext("A monitor %(distance)s away reads %(value)s.", { distance, value: formatValue(nearest.value, unit) })),
   ];
 }
 
@@ -71,11 +72,13 @@ function comparison(compared) {
   return element("span", {}, " ", gettext("%(name)s gives %(amount)s.", about));
 }
 
-function pollutantRow(pollutant, { value, aqi }) {
-  return row({
-    name: pollutantLabel(pollutant),
-    figure: value === null ? gettext("No estimate") : formatAmount(value, pollutant.unit),
-    index: pollutant.has_aqi ? (aqi?.value ?? null) : undefined,
-    onclick: () => navigate({ pollutant: pollutant.key }),
-  });
+function tile(pollutant, { value, aqi }) {
+  const button = element(
+    "button",
+    { type: "button", onclick: () => navigate({ pollutant: pollutant.key }) },
+    element("span", {}, pollutantLabel(pollutant)),
+    pollutant.has_aqi && chip(aqi?.value),
+    element("small", {}, value === null ? gettext("No data") : formatAmount(value, pollutant.unit)),
+  );
+  return element("li", {}, button);
 }
