@@ -19,10 +19,11 @@ from airinterp.api.query import TIME, choice, numbers, whole
 from airinterp.api.reading import ESTIMATES, SERIES, Question, ReadingView, documented
 from airinterp.api.shapes import ScaleSerializer
 from airinterp.aqi.categories import CATEGORIES
+from airinterp.export.legend import PALETTES
 from airinterp.surfaces.estimator import LAYERS
 from airinterp.surfaces.frames import block_codes
 from airinterp.surfaces.memory import Memory
-from airinterp.surfaces.palettes import PALETTES, palette
+from airinterp.surfaces.palettes import palette
 from airinterp.surfaces.scale import Scale, index_scale, linear_scale, pollutant_scale
 from airinterp.surfaces.tiles import MAX_ZOOM, SIDE, Block
 from ingest.pollutants import POLLUTANTS

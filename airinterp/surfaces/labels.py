@@ -2,22 +2,18 @@
 
 from typing import Any
 
-from airinterp.export.labels import SIMULATED
+from airinterp.export.labels import AIRNOW, SIMULATED
 from airinterp.surfaces.ticks import MICROSECOND
 from ingest.models import Dataset
 
 _UNITS = (("h", 3600 * 10**6), ("m", 60 * 10**6), ("s", 10**6), ("ms", 1000), ("us", 1))
-_AIRNOW = (
-    "preliminary AirNow data, which is not fully verified and not for regulatory decisions. "
-    "Readings are by the reporting agencies, through EPA's AirNow program."
-)
 
 
 def notice(dataset: Dataset, estimated: bool = True) -> str:
     if dataset.simulated:
         return SIMULATED
     if dataset.kind == Dataset.Kind.AIRNOW:
-        return f"{'Estimated by airinterp from' if estimated else 'Unaltered'} {_AIRNOW}"
+        return f"{'Estimated by airinterp from' if estimated else 'Unaltered'} {AIRNOW}"
     return f"{'Estimated by airinterp from' if estimated else 'From'} the dataset {dataset.name}."
 
 

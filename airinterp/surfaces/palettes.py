@@ -5,8 +5,6 @@ import numpy as np
 from airinterp.aqi.categories import CATEGORIES
 from airinterp.surfaces.scale import LEVELS, Scale
 
-PALETTES = ("aqi", "colour_vision", "continuous")
-
 
 def palette(scale: Scale, name: str) -> bytes:
     """Red, green, blue and alpha for each code. A scale with no categories is continuous."""

@@ -8,18 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from airinterp.surfaces.ticks import DAY, MICROSECOND
+from airinterp.defaults import dataset_defaults, defaults_for
 from ingest.models import Dataset
 from interpolation import registry
-from interpolation.distance import KM_PER_DEGREE
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
 from interpolation.reduction import lag_ticks
-
-REACH_KM = 300
-AIRNOW_MAX_EDGE_KM = 1000
-# For data that keeps arriving, and so has no extent in time: a day's travel in a light wind.
-LIVE_TIME_SCALE_KM = 500
 
 MAX_NEIGHBORS = 64
 # In estimates by IDW with 10 neighbours: some seconds of one core.
@@ -105,20 +99,14 @@ class Recipe:
 @lru_cache(maxsize=256)
 def _recipe(kind: str, step: Any, time_scale: float | None, given: tuple[Any, ...]) -> Recipe:
     settings = dict(given)
-    planar = str(settings.get("distance", "")).strip().lower() == "planar"
-    unit = KM_PER_DEGREE if planar else 1
-    lag = "7d" if step // MICROSECOND >= DAY else "3h"
-    defaults = {
-        "max_lag": lag,
-        "outside": "idw",
-        "reach": None if planar else REACH_KM,
-        "max_edge": AIRNOW_MAX_EDGE_KM / unit if kind == Dataset.Kind.AIRNOW else None,
-    }
+    fixed = dataset_defaults(step, kind == Dataset.Kind.AIRNOW, time_scale)
+    defaults = defaults_for(settings, fixed) | {"outside": "idw"}
+    extension_scale = defaults.pop("time_scale")
     method = registry.build(settings, defaults)
     if isinstance(method.max_lag, str):
-        method = registry.build(settings | {"max_lag": lag}, defaults)
+        method = registry.build(settings | {"max_lag": fixed["max_lag"]}, defaults)
     if method.approach == "extension" and method.time_scale is None:
-        method.time_scale = (time_scale or LIVE_TIME_SCALE_KM) / unit
+        method.time_scale = extension_scale
     _require_few_neighbors(method)
     return Recipe(method)
 
