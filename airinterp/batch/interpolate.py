@@ -15,7 +15,7 @@ from airinterp.batch.estimates import Progress, Tally
 from airinterp.batch.model import Model
 from airinterp.export import tables
 from airinterp.export.atomic import replacing
-from airinterp.export.labels import SIMULATED, Quantity, time_label
+from airinterp.export.labels import AIRNOW, SIMULATED, Quantity, time_label
 from airinterp.export.rasters import Raster, write_raster
 from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
@@ -23,10 +23,6 @@ from interpolation.arrays import Times
 from interpolation.distance import require_degrees
 from interpolation.grid import Grid
 
-_AIRNOW = (
-    "Estimated by airinterp from preliminary AirNow data, which is not for regulatory decisions. "
-    "Readings are by the reporting agencies, through EPA's AirNow program."
-)
 _WITHOUT_INTERVALS = (".tif", ".tiff", ".gif")
 
 
@@ -69,8 +65,8 @@ def interpolate(
 
 def quantity_of(model: Model) -> Quantity:
     found = model.measurements
-    credit = _AIRNOW if found.airnow else f"Estimated by airinterp from {found.source}."
-    notice = SIMULATED if found.simulated else credit
+    source = AIRNOW if found.airnow else f"{found.source}."
+    notice = SIMULATED if found.simulated else f"Estimated by airinterp from {source}"
     method = json.dumps(model.method.describe())
     return Quantity(found.pollutant, found.label, found.unit, found.simulated, notice, method)
 
@@ -138,4 +134,4 @@ def _remarks(model: Model, tally: Tally) -> Iterator[str]:
             f"{' or '.join(causes)}."
         )
     if model.measurements.airnow:
-        yield _AIRNOW
+        yield quantity_of(model).notice

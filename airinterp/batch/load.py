@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-import numpy as np
 import polars as pl
 from django.db import transaction
 
@@ -16,7 +15,6 @@ from ingest.formats.errors import FormatError, quoted
 from ingest.formats.measurements import Measurements
 from ingest.models import Dataset
 from ingest.store import Written, write_frame
-from interpolation.arrays import HOUR
 from interpolation.distance import require_degrees
 from interpolation.errors import InterpolationError
 
@@ -64,8 +62,8 @@ def load(
         }
     build_pending(dataset, progress)
     moved = sum(frame["time"].ne(frame["time"].dt.truncate(step)).sum() for frame in frames)
-    note = f"Put {moved:,} readings at the start of their {'day' if step.days else 'hour'}"
-    return Loaded(dataset, written, (f"{note}, averaging those of one site.",) if moved else ())
+    note = f"Put {moved:,} readings at the start of their hour, averaging those of one site."
+    return Loaded(dataset, written, (note,) if moved else ())
 
 
 def _step(quantities: Sequence[Measurements]) -> timedelta:
@@ -73,18 +71,12 @@ def _step(quantities: Sequence[Measurements]) -> timedelta:
         if not measurements.timed:
             cause = "a dataset needs times, and none were found; name them with --time-column"
             raise FormatError(measurements.source, None, cause, "time_column")
-    daily = {_is_daily(measurements) for measurements in quantities}
+    daily = {measurements.daily for measurements in quantities}
     if len(daily) > 1:
         raise InterpolationError(
             "The files mix hourly and daily data; load each into its own dataset"
         )
     return timedelta(days=1) if daily.pop() else timedelta(hours=1)
-
-
-def _is_daily(measurements: Measurements) -> bool:
-    """Some daily files stamp each day with its local midnight or noon."""
-    gaps = np.diff(measurements.frame["time"].unique().sort().to_numpy())
-    return measurements.daily or (len(gaps) > 1 and bool(gaps.min() >= 23 * HOUR))
 
 
 def _storable(measurements: Measurements, step: timedelta) -> pl.DataFrame:

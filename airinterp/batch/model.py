@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from airinterp.defaults import defaults_for
 from ingest.formats.measurements import Measurements
 from interpolation import registry
 from interpolation.arrays import TIME, Floats, Times, as_times
@@ -21,17 +22,12 @@ from interpolation.grid import Grid
 from interpolation.method import Method
 from interpolation.surface import Estimates, Surface
 
-REACH_KM = 300
 LEVEL = 0.9
-_IN_KM = ("reach", "max_edge", "time_scale")
 
 
 def method_defaults(settings: Mapping[str, Any], measurements: Measurements) -> dict[str, Any]:
     """What fills in the parameters that `settings` leave out."""
-    defaults = {"reach": REACH_KM, **measurements.defaults}
-    if str(settings.get("distance")).strip().lower() == "planar":
-        return {name: value for name, value in defaults.items() if name not in _IN_KM}
-    return defaults
+    return defaults_for(settings, measurements.defaults)
 
 
 def build_method(settings: Mapping[str, Any], measurements: Measurements) -> Method:

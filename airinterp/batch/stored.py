@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from airinterp.surfaces.recipe import AIRNOW_MAX_EDGE_KM, LIVE_TIME_SCALE_KM
+from airinterp.defaults import dataset_defaults
 from ingest.formats.errors import quoted
 from ingest.formats.limits import Limits
 from ingest.formats.measurements import Measurements
@@ -57,11 +57,7 @@ def stored_measurements(
         simulated=dataset.simulated,
         airnow=airnow,
         notes=(f"Dropped {dropped:,} readings above {drop_above:g}.",) if dropped else (),
-        defaults={
-            "max_lag": "7d" if daily else "3h",
-            "time_scale": dataset.time_scale or LIVE_TIME_SCALE_KM,
-            "max_edge": AIRNOW_MAX_EDGE_KM if airnow else None,
-        },
+        defaults=dataset_defaults(dataset.step, airnow, dataset.time_scale),
     )
 
 

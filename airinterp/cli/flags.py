@@ -14,9 +14,9 @@ from interpolation.grid import Grid
 from interpolation.parameters import PARAMETERS
 from interpolation.registry import DEFAULT_METHOD, METHODS
 
-# Places have their own columns, but are written in the same locale as the samples.
+# Places have their own columns, but are written in the samples' locale unless a flag says not.
 _PLACE_COLUMNS = ("id_column", "lon_column", "lat_column", "time_column", "sheet")
-_LOCALE = ("timezone", "date_order", "decimal", "encoding", "population_column", "distance")
+_LOCALE = ("timezone", "date_order", "decimal", "encoding")
 _METAVARS = {"count": "N", "number": "X", "duration": "SPAN"}
 
 
@@ -37,15 +37,17 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading files")
     for name, option in OPTIONS.items():
         if name != "population_column":
-            metavar = "|".join(option.metadata["choices"]) or name.split("_")[-1].upper()
-            group.add_argument(_flag(name), metavar=metavar, help=option.metadata["help"])
+            group.add_argument(_flag(name), metavar=_metavar(name), help=option.metadata["help"])
 
 
 def add_places_flags(parser: ArgumentParser, population: bool = True) -> None:
     group = parser.add_argument_group("reading places")
     for name in _PLACE_COLUMNS:
-        metavar, help = name.split("_")[-1].upper(), OPTIONS[name].metadata["help"]
-        group.add_argument(_flag(f"at_{name}"), metavar=metavar, help=help)
+        help = OPTIONS[name].metadata["help"]
+        group.add_argument(_flag(f"at_{name}"), metavar=_metavar(name), help=help)
+    for name in _LOCALE:
+        help = f"Where the places differ from the samples in {_flag(name)}."
+        group.add_argument(_flag(f"at_{name}"), metavar=_metavar(name), help=help)
     if population:
         help = OPTIONS["population_column"].metadata["help"]
         group.add_argument("--population-column", metavar="COLUMN", help=help)
@@ -79,7 +81,9 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
 
 def places_options(options: Mapping[str, Any]) -> ReadOptions:
     own = {name: options.get(f"at_{name}") for name in _PLACE_COLUMNS}
-    return ReadOptions.of(own | {name: options.get(name) for name in _LOCALE})
+    locale = {name: options.get(f"at_{name}") or options.get(name) for name in _LOCALE}
+    shared = {name: options.get(name) for name in ("population_column", "distance")}
+    return ReadOptions.of(own | locale | shared)
 
 
 def grid_flag(text: str) -> Grid:
@@ -106,6 +110,10 @@ def time_flag(text: str | None, name: str, zone: tzinfo | None = None) -> np.dat
         message = f"--{name} takes a time such as 2024-04-09 or 2024-04-09T15:00Z, not {text!r}"
         raise InterpolationError(message, name) from None
     return np.datetime64(time.replace(tzinfo=None), "us")
+
+
+def _metavar(option: str) -> str:
+    return "|".join(OPTIONS[option].metadata["choices"]) or option.split("_")[-1].upper()
 
 
 def _flag(name: str) -> str:

@@ -1,17 +1,19 @@
-"""From SAMPLES or --dataset to measurements."""
+"""From SAMPLES or --dataset to measurements, and from --at to places."""
 
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from airinterp.cli.database import open_database
-from airinterp.cli.flags import read_options
+from airinterp.cli.flags import places_options, read_options
+from airinterp.cli.progress import progress_bar
+from airinterp.export.labels import SIMULATED
 from ingest.formats.measurements import Measurements, read_measurements
+from ingest.formats.places import Places, read_places
 from interpolation.errors import InterpolationError
-
-SIMULATED = "The data is simulated: these are not measurements of real air."
 
 
 def measurements_from(
@@ -38,6 +40,18 @@ def measurements_from(
         )
     report([*measurements.notes, *([SIMULATED] if measurements.simulated else [])])
     return measurements
+
+
+def places_from(options: Mapping[str, Any]) -> Places:
+    """Reads the file that --at names, or else the Census's geography of that name."""
+    source = options["at"]
+    if not Path(source).is_file():
+        from airinterp.exposure.census import GEOGRAPHIES, census_file
+
+        if source in GEOGRAPHIES:
+            with progress_bar(f"Downloading {source}") as progress:
+                return read_places(census_file(source, progress=progress))
+    return read_places(source, places_options(options))
 
 
 def report(notes: Iterable[str]) -> None:

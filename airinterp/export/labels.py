@@ -5,6 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 SIMULATED = "Simulated data: these are not measurements of real air."
+AIRNOW = (
+    "preliminary AirNow data, which is not fully verified and not for regulatory decisions. "
+    "Readings are by the reporting agencies, through EPA's AirNow program."
+)
 
 
 @dataclass(frozen=True)

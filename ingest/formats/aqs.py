@@ -57,9 +57,9 @@ def recognise(columns: Columns) -> str | None:
 def put_ids(table: Table) -> None:
     """Nine characters, whether or not a spreadsheet has taken the leading zeros."""
     if "id" in table:
-        table.put(id=table.text("id").str.zfill(9))
+        table.put(id=table.code("id").str.zfill(9))
     else:
-        table.put(id=pl.concat_str(table.text(role).str.zfill(n) for role, n in _DIGITS.items()))
+        table.put(id=pl.concat_str(table.code(role).str.zfill(n) for role, n in _DIGITS.items()))
 
 
 def put_offsets(table: Table) -> None:
@@ -83,9 +83,11 @@ def one_per_site(table: Table, kind: str) -> None:
     step = [name for name in ("id", "lon", "lat", "time") if name in table]
     instrument = [*step, *(name for name in ("parameter", "instrument") if name in table)]
     if kind == DAILY:
-        whole_day = table.text("duration").str.starts_with("24").fill_null(False)
-        ranked = table.frame.with_columns(whole_day=whole_day, standard=table.text("standard"))
-        ranked = ranked.sort("whole_day", "standard", "value", descending=True, nulls_last=True)
+        duration = table.text("duration").fill_null("")
+        # The mean of a day's hours is that day's; the mean of its running averages is not.
+        rank = 2 * duration.str.starts_with("24").cast(int) + duration.str.starts_with("1 ")
+        ranked = table.frame.with_columns(rank=rank, standard=table.text("standard"))
+        ranked = ranked.sort("rank", "standard", "value", descending=True, nulls_last=True)
         table.frame = ranked.unique(instrument, keep="first").sort("line")
         note = "Dropped {rows} that repeat an instrument's day under another standard or duration"
         table.notes.count(note, len(ranked) - len(table.frame))

@@ -104,6 +104,8 @@ class Columns:
                     found.setdefault("date", found.pop(role))
         if "moment" in found:
             return {"moment": found["moment"]}
+        if "clock" in found and len(found) > 1 and self._may_be_temperature(found["clock"]):
+            del found["clock"]
         within_day = ("clock",) if "clock" in found else ("hour", "minute")
         for day in (("date",), ("year", "month", "day"), ("year", "ordinal"), ("year", "month")):
             if all(role in found for role in day):
@@ -111,6 +113,10 @@ class Columns:
         # Alone, these are counts that cannot be read as times, and the user must hear so.
         lone = [found[role] for role in ("clock", "day", "ordinal", "hour") if role in found]
         return {"moment": lone[0]} if lone else {}
+
+    def _may_be_temperature(self, column: int) -> bool:
+        cells = self.sheet.header.sample(column)
+        return titles.keys(self.titles[column])[1] == "t" and not any(":" in cell for cell in cells)
 
     def _holds_dates(self, column: int) -> bool:
         cells = self.sheet.header.sample(column)

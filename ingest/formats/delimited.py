@@ -145,5 +145,5 @@ def _require_table(name: str, top: str) -> None:
         raise FormatError(name, None, "it is a web page or XML, not a table")
     if re.match(r'\{\s*"|\[\s*[\[{]', start):
         raise FormatError(name, None, "it is JSON, not a table; save it as CSV")
-    if start.startswith("%PDF") or re.search(r"[\0-\x08]", start):
+    if start.startswith("%PDF") or len(re.findall(r"[\0-\x08]", start)) > 3:
         raise FormatError(name, None, "it is not text, Parquet or an xlsx workbook")

@@ -24,6 +24,8 @@ DEFAULT_POLLUTANT = "pm25"
 _SITE_LIST = re.compile(r"(?i)monitoring_site_locations[^/]*$")
 _SITE_ROW = re.compile(r"\W*\w{6,12}\|[^|\n]+\|\d+\|([^|\n]*\|){5}-?[\d.]*\|-?[\d.]*\|.*(\|.*){9}")
 _SITE_HEADER = re.compile(r"(?i)\W*StationID\|AQSID\|")
+# HourlyAQObs that a spreadsheet has saved in another locale is read as any other table.
+_DECIMAL_COMMA = re.compile(r'[;\t]"?-?\d+,\d+"?[;\t]')
 _DAY = re.compile(r"(?<!\d)20\d{6}(?!\d)")
 # From YYYY/YYYYMMDD/ or HourlyData/Archive/YYYY/ up to the service's root.
 _LEVELS_UP = 4
@@ -48,7 +50,7 @@ class HourlyFiles:
         head = decode(member.head[:4096].rpartition(b"\n")[0] or member.head[:4096])
         if airnow.is_hourly(head):
             return self._add(member, airnow.parse_hourly(member.whole(), member.name))
-        if airnow.is_observations(head):
+        if airnow.is_observations(head) and not _DECIMAL_COMMA.search(head):
             return self._add(member, airnow.parse_observations(member.whole(), member.name))
         if _SITE_LIST.search(member.name) or _SITE_ROW.match(head) or _SITE_HEADER.match(head):
             self._lists[member.name] = airnow_sites.parse_sites(member.whole(), member.name).frame

@@ -107,7 +107,7 @@ def _ids(table: Table, level: str | None) -> pl.Series | pl.Expr:
         codes = [code for code in _CENSUS_CODES if code in table]
         for code in codes:
             table.refuse(table.text(code).is_null(), code, "is empty, and the id needs it")
-        return pl.concat_str(table.text(code).str.zfill(_CENSUS_CODES[code]) for code in codes)
+        return pl.concat_str(table.code(code).str.zfill(_CENSUS_CODES[code]) for code in codes)
     role = next(role for role in ("id", "name", "row") if role in table)
     ids = table.text(role)
     rounded = ids.str.contains(r"^\d[.,]\d+[eE]\+\d\d$")

@@ -29,7 +29,9 @@ class Quantity:
     @classmethod
     def named(cls, name: str, pollutant: Pollutant | None = None) -> "Quantity":
         if pollutant := pollutant or find_pollutant(titles.unbracketed(name).partition(" - ")[0]):
-            return cls(pollutant.key, pollutant.label)
+            if titles.may_be_concentration(name):
+                return cls(pollutant.key, pollutant.label)
+            name = " ".join(titles.words(name))
         return cls(titles.slug(name), titles.unbracketed(name))
 
 
@@ -77,8 +79,8 @@ def several(file: str, found: list[Quantity]) -> FormatError:
 
 
 def absent(file: str, wanted: str, found: list[Quantity]) -> Absent:
-    cause = f"it holds no {quoted(wanted)}; --pollutant takes {_listing(found)}"
-    return Absent(file, None, cause, "pollutant")
+    others = f"; --pollutant takes {_listing(found)}" if found else ""
+    return Absent(file, None, f"it holds no {quoted(wanted)}{others}", "pollutant")
 
 
 def _listing(found: list[Quantity]) -> str:
@@ -129,7 +131,11 @@ def _only(columns: Columns, found: list[int], meaning: str) -> int:
 def _of_column(table: Table) -> Quantity:
     title, wanted = table.title("value"), table.options.pollutant
     if wanted:
-        return Quantity.named(wanted)
+        quantity = Quantity.named(wanted)
+        meant = Quantity.named(title, titles.pollutant_in(title)).key == quantity.key
+        if not (meant or is_generic(title) or table.options.value_column):
+            table.notes.say(f"Took the column {quoted(title)} as {quantity.label}")
+        return quantity
     if own := titles.pollutant_in(title):
         return Quantity.named(title, own)
     if is_generic(title) and (hinted := named_by_file(table.name)):
@@ -140,7 +146,7 @@ def _of_column(table: Table) -> Quantity:
 
 def _long(table: Table, every: bool) -> Iterator[tuple[Quantity, Table]]:
     table.drop(table.blank("parameter"), f"with no {quoted(table.title('parameter'))}")
-    cells = table.text("parameter")
+    cells = table.code("parameter")
     spellings = cells.unique(maintain_order=True)
     if len(spellings) > _MOST_QUANTITIES:
         cause = f"{quoted(table.title('parameter'))} names over {_MOST_QUANTITIES} quantities"

@@ -13,7 +13,7 @@ from ingest.formats.positions import drop_null_island, read_positions
 from ingest.formats.quantities import Quantity
 from ingest.formats.sheet import Sheet
 from ingest.formats.table import Table
-from ingest.formats.values import read_values
+from ingest.formats.values import read_values, take_unit_row
 
 TABLE = "table"
 
@@ -40,7 +40,9 @@ def choose_columns(columns: Columns, every: bool = False) -> str:
 
 
 def _part(table: Table, quantity: Quantity, kind: str) -> Part:
+    take_unit_row(table)
     table.drop(table.blank("value"), "with no value")
+    times.drop_timeless(table)
     aqs.drop_event_variants(table)
     read_positions(table)
     drop_null_island(table)
@@ -57,8 +59,7 @@ def _part(table: Table, quantity: Quantity, kind: str) -> Part:
 def _read_time(table: Table, kind: str) -> str | None:
     if not any(role in table for role in TIME_ROLES):
         return None
-    times.drop_timeless(table)
-    stamps = times.read_time(table, None if kind == TABLE else "mdy")
+    stamps = times.read_time(table, "mdy" if kind == aqs.DOWNLOAD else None)
     if stamps.daily and kind != aqs.HOURLY:
         table.put(time=stamps.local)
         return "day"

@@ -14,6 +14,7 @@ from ingest.formats.text import WINDOWS
 MISSING = (
     *("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "\\n", "none", "nil"),
     *("-", "--", "---", "\u2013", "\u2014", ".", "?", "missing", "nodata", "no data"),
+    *("#nv", "#value!", "#div/0!", "#num!", "#ref!", "#null!"),
 )
 
 
@@ -67,10 +68,14 @@ class Table:
         text = cells.cast(pl.String)
         return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
+    def code(self, role: str) -> pl.Series:
+        """As `text`, for a column of codes that may have been saved as numbers: 88101.0."""
+        return self.text(role).str.replace(r"^(\d+)[.,]0+$", "${1}")
+
     def blank(self, role: str) -> pl.Series:
         """Where a column is empty, or says so."""
         cells = self.frame[role]
-        if cells.dtype != pl.Categorical:
+        if not isinstance(cells.dtype, pl.Categorical):
             return cells.fill_nan(None).is_null() if cells.dtype.is_float() else cells.is_null()
         distinct = cells.unique().cast(pl.String)
         marks = distinct.filter(distinct.str.to_lowercase().is_in(MISSING))

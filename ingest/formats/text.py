@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_ESCAPED = re.compile("[\udc80-\udcff]+")
 _BLOCK = 8 * MEGABYTE
 
 
@@ -43,28 +44,31 @@ class Decoder:
         except (LookupError, ValueError):
             cause = f"{encoding!r} is not an encoding; --encoding takes names such as cp1250"
             raise FormatError(name, None, cause, "encoding") from None
-        self._decoder = codecs.getincrementaldecoder(self.encoding or "utf-8")()
+        errors = "strict" if self.encoding else "surrogateescape"
+        self._decoder = codecs.getincrementaldecoder(self.encoding or "utf-8")(errors)
         self._lines = 0
 
     def to_utf8(self, data: bytes, final: bool) -> bytes:
-        held = self._decoder.getstate()[0]
-        if self.encoding or held or not data.isascii():
-            data = self._text(held, data, final).encode("utf-8", "replace")
+        if self.encoding or self._decoder.getstate()[0] or not data.isascii():
+            data = self._encoded(self._text(data, final))
         self._lines += data.count(b"\n")
         return data
 
-    def _text(self, held: bytes, data: bytes, final: bool) -> str:
+    def _text(self, data: bytes, final: bool) -> str:
         try:
             return self._decoder.decode(data, final)
         except UnicodeError as error:
-            if self.encoding:
-                line = self._lines + data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-                cause = f"it is not valid {self.encoding}, or it is cut short"
-                raise FormatError(self.name, line, cause, "encoding") from None
-        self.guessed = True
-        self._decoder.reset()
-        # Files that were pasted together can change their encoding from line to line.
-        return "".join(map(_either, (held + data).splitlines(keepends=True)))
+            line = self._lines + data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            cause = f"it is not valid {self.encoding}, or it is cut short"
+            raise FormatError(self.name, line, cause, "encoding") from None
+
+    def _encoded(self, text: str) -> bytes:
+        """Only the bytes that are not UTF-8 are guessed at, since pasted files mix encodings."""
+        try:
+            return text.encode()
+        except UnicodeEncodeError:
+            self.guessed = True
+            return _ESCAPED.sub(_as_windows, text).encode("utf-8", "replace")
 
 
 def blocks(member: Member, decoder: Decoder) -> Iterator[bytes]:
@@ -93,11 +97,8 @@ def _evident_encoding(head: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(\0[\t-~]){4}", head) else None
 
 
-def _either(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode(WINDOWS, "replace")
+def _as_windows(escaped: re.Match[str]) -> str:
+    return escaped[0].encode("utf-8", "surrogateescape").decode(WINDOWS, "replace")
 
 
 def _plain(text: bytes) -> bytes:

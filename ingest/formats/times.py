@@ -10,7 +10,7 @@ from ingest.formats import dates, titles
 from ingest.formats.columns import TIME_ROLES
 from ingest.formats.errors import FormatError
 from ingest.formats.table import Table
-from ingest.formats.zones import ABBREVIATIONS, fixed_offset
+from ingest.formats.zones import ABBREVIATIONS, fixed_offset, zone_in_title
 
 TIME = pl.Datetime("us")
 SPAN = pl.Duration("us")
@@ -140,14 +140,18 @@ def to_utc(table: Table, stamps: Stamps, role: str | None = None) -> pl.Series:
     stated = (stamps.local - stamps.offset).alias("time")
     if stated.null_count() == stamps.local.null_count():
         return stated
-    words = {
-        w for part in (role, "clock") if part in table for w in titles.words(table.title(part))
-    }
-    zone = UTC if words & {"utc", "gmt"} else table.options.zone
-    if zone is None and ({"local", "lst"} & words or stated.count()):
+    title = " ".join(table.title(part) for part in ("clock", "hour", role) if part in table)
+    titled = zone_in_title(title)
+    zone = UTC if titled == UTC else table.options.zone or titled
+    local = {"local", "lst"} & set(titles.words(title)) or _has_zone_column(table)
+    if zone is None and (local or stated.count()):
         table.notes.say("Read times that have no offset as UTC; --timezone gives their zone")
     naive = stamps.local.set(stated.is_not_null(), None)
     return stated.fill_null(_from_zone(table, role, naive, zone or UTC))
+
+
+def _has_zone_column(table: Table) -> bool:
+    return any(titles.key(title) in titles.SPELLINGS["zone"] for title in table.columns.titles)
 
 
 def _from_zone(table: Table, role: str, local: pl.Series, zone: tzinfo) -> pl.Series:

@@ -15,6 +15,7 @@ _SPELLINGS = {
     "participant subjectid subject trackid deviceid device code location estacion",
     "name": "name sitename localsitename stationname locationname couname place city",
     "agency": "agency agencyname provider",
+    "zone": "timezone tz zone utcoffset gmtoffset",
     "moment": "datetimeutc timestamputc utcdatetime datetimegmt utc datetime timestamp "
     "datetimelocal localdatetime dateandtime observedat measuredat fechahora zeitstempel",
     "date": "dategmt dateutc utcdate date datelocal localdate sampledate validdate fecha datum",
@@ -45,7 +46,9 @@ WORDS = {
     "population": {"population", "pop"},
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_POLLUTANT = re.compile(r"\b(pm ?2 ?5|pm ?10|o ?3|ozone|no ?2|so ?2|co(?! ?2\b)|\w+ \w+oxide)\b")
+_POLLUTANT = re.compile(
+    r"\b(pm ?2 ?5|pm ?10(?! 2 5)|o ?3|ozone|no ?2|so ?2|co(?! ?2\b)|\w+ \w+oxide)\b"
+)
 _NOT_A_CONCENTRATION = {
     *("aqi", "index", "category", "color", "flag", "flags", "qc", "qa", "status", "measured"),
     *("unit", "units", "count", "method", "code", "id", "name", "sd", "std", "error"),
@@ -91,11 +94,15 @@ def slug(title: str) -> str:
     return "_".join(re.findall(r"[a-z0-9]+", plain.lower()))[:32].strip("_") or "value"
 
 
+def may_be_concentration(title: str) -> bool:
+    return _NOT_A_CONCENTRATION.isdisjoint(words(title))
+
+
 def pollutant_in(title: str) -> Pollutant | None:
     """The one pollutant whose concentration a title names, as in `Daily Mean PM2.5 (ug/m3)`."""
+    if not may_be_concentration(title):
+        return None
     if exact := find_pollutant(unbracketed(title)):
         return exact
-    if not _NOT_A_CONCENTRATION.isdisjoint(words(title)):
-        return None
     found = {find_pollutant(name) for name in _POLLUTANT.findall(" ".join(words(title)))} - {None}
     return found.pop() if len(found) == 1 else None

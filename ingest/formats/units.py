@@ -26,7 +26,8 @@ def find_unit(text: str) -> str | None:
     >>> find_unit("Micrograms/cubic meter (LC)"), find_unit("µg/m³"), find_unit("m/s")
     ('ug/m3', 'ug/m3', None)
     """
-    key = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
+    # UTF-8 that a spreadsheet has opened as Windows-1252 has Â before µ and ³.
+    key = re.sub(r"[\W_â]", "", unicodedata.normalize("NFKC", text).lower())
     for unit, pattern in _PATTERNS.items():
         if re.fullmatch(f"({pattern}){_CONDITIONS}", key):
             return unit

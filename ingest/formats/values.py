@@ -15,6 +15,14 @@ _LOWEST_CONCENTRATION = -99
 _SUSPECT = (999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0)
 
 
+def take_unit_row(table: Table) -> None:
+    """Loggers put the units in a row of their own, under the titles."""
+    first = str(table.frame["value"][0])
+    if units.find_unit(first):
+        table.drop(pl.int_range(pl.len()) == 0, "of units")
+        table.put(unit=table.text("unit").fill_null(first))
+
+
 def read_values(table: Table, quantity: Quantity) -> str:
     """Turns `value` into numbers, a pollutant's in its own unit, and gives the unit."""
     pollutant = POLLUTANTS.get(quantity.key)
@@ -53,6 +61,8 @@ def _convert(table: Table, pollutant: Pollutant) -> None:
         table.refuse(
             stated.is_null(), "value", "has no unit, and other rows have; use --unit", "unit"
         )
+    if not factors and titles.bracketed(title := table.title("value")):
+        table.notes.say(f"Took {quoted(title)} to be in {pollutant.unit}; --unit names another")
     if not factors and pollutant.unit == "ppb" and (table.frame["value"].abs() < 0.5).all():
         table.notes.say(f"Took {pollutant.label} as ppb, though it looks like ppm; see --unit")
     if set(factors.values()) - {1}:

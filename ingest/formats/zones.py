@@ -1,9 +1,12 @@
 """Time zones, as users name them."""
 
 import re
+from contextlib import suppress
 from datetime import timedelta, timezone, tzinfo
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
+from ingest.formats import titles
 from interpolation.errors import InterpolationError
 
 # Hours from UTC. CST and the like mean North America's.
@@ -29,16 +32,34 @@ def fixed_offset(text: str) -> timedelta | None:
     return -offset if match[1] == "-" else offset
 
 
+def zone_in_title(title: str) -> tzinfo | None:
+    """
+    >>> zone_in_title("Time (UTC-5)") == zone_in_title("time_est")
+    True
+    """
+    offsets = re.findall(r"(?:utc|gmt) ?[-+\u2212]\d[\d:]*", title.lower())
+    names = [word for word in titles.words(title) if word in ABBREVIATIONS]
+    named = re.findall(r"[A-Z][a-z]+/[\w/]+", title)
+    for text in [*offsets, *named, *names]:
+        with suppress(InterpolationError):
+            return find_zone(text)
+    return None
+
+
 def find_zone(text: str) -> tzinfo:
     """A zone of the tz database, in any case, or a fixed offset."""
     offset = fixed_offset(text)
     # CET is also the name of a zone with summer time, which is what people mean by it.
     if offset is not None and text.strip().lower() != "cet":
         return timezone(offset)
-    names = {name.lower(): name for name in available_timezones() if name != "localtime"}
-    if name := names.get(text.strip().lower().replace(" ", "_")):
+    if name := _zone_names().get(text.strip().lower().replace(" ", "_")):
         return ZoneInfo(name)
     raise InterpolationError(
         f"timezone must be a name such as America/New_York or an offset such as -5, not {text!r}",
         "timezone",
     )
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones() if name != "localtime"}

@@ -1,15 +1,16 @@
 from argparse import ArgumentParser
+from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
 from airinterp.batch import sizes, steps
 from airinterp.batch.interpolate import interpolate
 from airinterp.cli import command, flags
-from airinterp.cli.inputs import measurements_from, report
+from airinterp.cli.inputs import measurements_from, places_from, report
 from airinterp.cli.progress import progress_bar
 from airinterp.export.legend import PALETTES
 from ingest.formats.measurements import Measurements
-from ingest.formats.places import Places, read_places
+from ingest.formats.places import Places
 from interpolation import registry
 from interpolation.arrays import Times
 from interpolation.grid import Grid
@@ -26,7 +27,9 @@ class Command(command.Command):
         flags.add_input_flags(parser)
         targets = parser.add_mutually_exclusive_group(required=True)
         targets.add_argument(
-            "--at", metavar="TARGETS", help="A file of places, with or without times."
+            "--at",
+            metavar="TARGETS",
+            help="A file of places, with or without times, or counties, tracts or block-groups.",
         )
         targets.add_argument(
             "--grid", metavar="W,S,E,N,STEP", help="Outer edges and a cell's side."
@@ -55,8 +58,7 @@ class Command(command.Command):
         targets = _targets(options)
         sizes.check_output(options["output"], targets)
         _protect_inputs(options)
-        period = (flags.time_flag(options[name], name, zone) for name in _PERIOD)
-        measurements = measurements_from(options, *period)
+        measurements = measurements_from(options, *_period(options, targets, zone))
         times = _times(options, measurements, targets)
         with progress_bar("Interpolating") as progress:
             outcome = interpolate(
@@ -75,9 +77,7 @@ class Command(command.Command):
 def _targets(options: dict[str, Any]) -> Places | Grid:
     if options["grid"] is not None:
         return flags.grid_flag(options["grid"])
-    places = read_places(
-        options["at"], flags.places_options(options | {"population_column": "none"})
-    )
+    places = places_from(options | {"population_column": "none"})
     report(places.notes)
     if places.time is not None and any(options[name] for name in (*_PERIOD, "step")):
         raise command.BadInput(
@@ -86,13 +86,23 @@ def _targets(options: dict[str, Any]) -> Places | Grid:
     return places
 
 
+def _period(
+    options: dict[str, Any], targets: Places | Grid, zone: tzinfo | None
+) -> tuple[steps.Moment, steps.Moment]:
+    if isinstance(targets, Places) and (times := targets.time) is not None:
+        return times.min(), times.max()
+    start, end = (flags.time_flag(options[name], name, zone) for name in _PERIOD)
+    return start, end
+
+
 def _times(
     options: dict[str, Any], measurements: Measurements, targets: Places | Grid
 ) -> Times | None:
     if isinstance(targets, Places) and targets.time is not None:
         return None
+    # A day of daily data is the date as it is written, whatever the zone.
     zone = None if measurements.daily else flags.read_options(options).zone
-    start, end = (flags.time_flag(options[name], name, zone) for name in _PERIOD)
+    start, end = _period(options, targets, zone)
     return steps.choose_times(measurements, start, end, steps.parse_step(options["step"]))
 
 

@@ -1,0 +1,110 @@
+"""Damaged files are read or refused with a `FormatError`, and never crash a reader.
+
+AIRINTERP_TEST_FUZZ sets how many are tried for each kind of file.
+"""
+
+import gzip
+import io
+import os
+import random
+import re
+import zipfile
+
+import polars as pl
+import pytest
+
+from ingest.formats.errors import FormatError
+from ingest.formats.measurements import read_every_quantity
+from ingest.formats.places import read_places
+from ingest.formats.tracks import read_track
+from tests.support.tables import parquet, read, utc, workbook, zipped
+
+ROUNDS = int(os.environ.get("AIRINTERP_TEST_FUZZ", 40))
+
+TABLE = b"id,lon,lat,time,pm25\na,-84.3,33.7,2024-04-19T15:00Z,7.5\nb,-71,46,4/19/24 4:00 PM,12\n"
+ROWS = [["lon", "lat", "time", "o3"], [-84.3, 33.7, utc(2024, 4, 19, 15), 40.5]]
+SEEDS = {
+    "table": (read_every_quantity, TABLE),
+    "long": (
+        read_every_quantity,
+        b"lon;lat;date;hour;parameter;unit;value\n84,3W;33,7N;19.04.2024;15;O3;ppm;0,07\n"
+        b"71W;46N;01.05.2024;24;Temp;C;1.234,5\n",
+    ),
+    "papers": (
+        read_every_quantity,
+        b"id\tyear\tmonth\tday\tx\ty\tpm25\n1\t2009\t3\t5\t-87.8\t30.4\t14.6\n",
+    ),
+    "AQS": (
+        read_every_quantity,
+        b"State Code,County Code,Site Num,Latitude,Longitude,Parameter Code,Units of Measure,POC,"
+        b"Date Local,Time Local,Date GMT,Time GMT,Sample Measurement\n"
+        b"01,003,0010,30.5,-87.9,44201,ppm,1,2024-04-09,07:00,2024-04-09,13:00,0.070\n"
+        b"01,003,0010,30.5,-87.9,44201,ppm,2,2024-04-09,07:00,2024-04-09,13:00,0.050\n",
+    ),
+    "AirNow": (
+        read_every_quantity,
+        b"AQSID,Latitude,Longitude,ValidDate,ValidTime,PM25,PM25_Unit\n"
+        b"010730023,33.55,-86.81,04/19/2024,15:00,7.5,UG/M3\n",
+    ),
+    "Census": (read_places, b"STATEFP,COUNTYFP,POPULATION,LATITUDE,LONGITUDE\n01,001,5,+32,-086\n"),
+    "pairs": (read_places, TABLE),
+    "cohort": (
+        read_track,
+        b"id,lon,lat,start,end\na,-84,33,01/02/2024,29/02/2024\nb,-85,34,,now\n",
+    ),
+    "GPX": (
+        read_track,
+        b'<gpx><trk><trkseg><trkpt lat="33.7" lon="-84.4"><time>2024-04-19T15:00:00Z</time>'
+        b"</trkpt></trkseg></trk></gpx>",
+    ),
+    "gzip": (read_every_quantity, gzip.compress(TABLE, mtime=0)),
+    "zip": (read_every_quantity, zipped({zipfile.ZipInfo("a.csv"): TABLE})),
+    "Parquet": (read_every_quantity, parquet(pl.DataFrame(ROWS[1:], ROWS[0], orient="row"))),
+    "xlsx": (read_every_quantity, workbook(Data=ROWS)),
+}
+PIECES = [
+    *(piece.encode() for piece in "\n\r\t\0\"',;|:./- <>&#%{}[]()²٣°"),
+    *(b"", b"NA", b"-999", b"0", b"1e999", b"1e308", b"9" * 30, b"0000-00-00", b"24:00", b"+99:99"),
+    *(b"\xff\xfe", b"\xe9", b"lon", b"time", b"value", b"unit", b"1700000000", b"45401"),
+]
+OPTIONS = [{}, {}, {"planar": True}, {"timezone": "America/Denver"}, {"decimal": "comma"}]
+
+
+def damaged(content, chance):
+    for _ in range(chance.randint(1, 3)):
+        words = [match.span() for match in re.finditer(rb"[^,;\t\n<>\"]+", content)] or [(0, 0)]
+        at = chance.randrange(len(content) + 1)
+        first, last = chance.choice([chance.choice(words), (at, at), (at, at + 1)])
+        other = content[slice(*chance.choice(words))]
+        piece = chance.choice([chance.choice(PIECES), chance.choice(PIECES), other])
+        content = content[:first] + piece + content[last:]
+    return content[: chance.randrange(len(content) + 1)] if chance.random() < 0.05 else content
+
+
+def damaged_inside(book, chance):
+    archive = zipfile.ZipFile(io.BytesIO(book))
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    name = chance.choice(["xl/workbook.xml", "xl/sharedStrings.xml", "xl/worksheets/sheet1.xml"])
+    return zipped(parts | {name: damaged(parts[name], chance)})
+
+
+@pytest.mark.parametrize("kind", SEEDS)
+def test_damaged_files_never_crash_a_reader(kind):
+    reader, seed = SEEDS[kind]
+    read(seed, reader=reader)
+    for round_ in range(ROUNDS):
+        chance = random.Random(f"{kind} {round_}")
+        content = (damaged_inside if kind == "xlsx" else damaged)(seed, chance)
+        options = chance.choice(OPTIONS)
+        try:
+            found = read(content, reader=reader, **options)
+        except FormatError:
+            continue
+        except BaseException as error:
+            error.add_note(f"Round {round_}, {options}: {content!r}")
+            raise
+        for part in found if isinstance(found, list) else [found]:
+            numbers = part.frame.select(
+                pl.col("^(lon|lat|value)$").is_finite().all(ignore_nulls=False)
+            )
+            assert len(part.frame) and all(numbers.row(0)), content

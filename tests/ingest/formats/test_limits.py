@@ -1,0 +1,60 @@
+"""Input past each limit is refused before it is held."""
+
+import gzip
+import io
+import zipfile
+
+import polars as pl
+import pytest
+
+from ingest.formats.limits import Limits
+from tests.support.tables import parquet, refusal, workbook, zipped
+
+HEADER = b"lon,lat,pm25\n"
+MEGABYTE_OF_ROWS = b"-84.12345,33.1234,1\n" * 50_000
+
+
+def test_gzip_that_unpacks_to_gigabytes():
+    bomb = gzip.compress(HEADER) + gzip.compress(MEGABYTE_OF_ROWS) * 5_000
+    assert "limit of 20 MB" in refusal(bomb, limits=Limits(unpacked_bytes=20_000_000))
+
+
+def test_zip_that_unpacks_to_hundreds_of_times_its_size():
+    assert "limit of 200 times its size" in refusal(zipped({"a.csv": HEADER + b"0" * 40_000_000}))
+
+
+def test_archives_in_archives():
+    content = HEADER
+    for _ in range(4):
+        content = gzip.compress(content)
+    assert "more than 3 levels deep" in refusal(content)
+
+
+def test_a_line_with_no_end():
+    assert "a line is over the limit of 1 MB" in refusal(HEADER + b"1," * 1_000_000)
+
+
+def test_too_many_columns():
+    assert "limit of 2,000 columns" in refusal("lon,lat" + ",a" * 2_000 + "\n1,2\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        HEADER + b"-84,33,1\n" * 11,
+        parquet(pl.DataFrame({"lon": [-84] * 11, "lat": 33, "pm25": 1})),
+        workbook(Data=[["lon", "lat", "pm25"], *[[-84, 33, 1]] * 11]),
+        zipped(dict.fromkeys("ab", HEADER + b"-84,33,1\n" * 6)),
+    ],
+    ids=["text", "Parquet", "xlsx", "two files"],
+)
+def test_too_many_rows(content):
+    assert "limit of 10 rows" in refusal(content, limits=Limits(rows=10))
+
+
+def test_a_tiny_workbook_with_one_far_cell():
+    book = zipfile.ZipFile(io.BytesIO(workbook(Data=[["lon", "lat", "pm25"], [-84, 33, 1]])))
+    parts = {
+        name: book.read(name).replace(b'r="C2"', b'r="XFD1048576"') for name in book.namelist()
+    }
+    assert "limit of 30,000,000 cells" in refusal(zipped(parts))

@@ -1,0 +1,77 @@
+"""What a table measures, and in which unit."""
+
+import pytest
+
+from ingest.formats.measurements import read_every_quantity
+from tests.support.tables import read, refusal, values
+
+WIDE = "lon,lat,PM2.5,O3 (ppm),PM2.5 AQI,temp\n-84,33,7,0.07,39,20\n-85,34,8,,44,21\n"
+LONG = (
+    "lon,lat,parameter,unit,value\n"
+    "-84,33,PM2.5,µg/m³,7\n-84,33,Ozone,ppm,0.07\n-85,34,pm25,UG/M3,8\n-84,33,Temp,C,20\n"
+)
+
+
+@pytest.mark.parametrize("content", [WIDE, LONG], ids=["wide", "long"])
+def test_several_pollutants(content):
+    assert "several pollutants (o3, pm25); choose one with --pollutant" in refusal(content)
+    assert values(read(content, pollutant="PM2.5")) == [7, 8]
+    assert values(read(content, pollutant="ozone")) == [70]
+    assert values(read(content, pollutant="temp"))[0] == 20
+    assert "it holds no 'no2'" in refusal(content, pollutant="no2")
+    every = read(content, reader=read_every_quantity)
+    assert {found.pollutant: values(found) for found in every} == {"pm25": [7, 8], "o3": [70]}
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "expected"),
+    [
+        ("o3_ppm", "0.070", 70),
+        ("CO (ppb)", "400", 0.4),
+        ("PM10 [mg/m3]", "0.05", 50),
+        # EPA's factor for NO2 at 25 C is 1.88 ug/m3 per ppb.
+        ("NO2 (µg/m³)", "188", pytest.approx(100, abs=0.1)),
+        ("NO2 (Âµg/mÂ³)", "188", pytest.approx(100, abs=0.1)),
+    ],
+)
+def test_a_unit_in_the_title_is_converted(title, cell, expected):
+    found = read(f"lon,lat,{title}\n-84,33,{cell}\n")
+    assert values(found) == [expected]
+    assert found.notes[0].startswith("Converted 1 row")
+
+
+def test_a_row_of_units_is_heeded():
+    assert values(read("lon,lat,o3\ndeg,deg,ppm\n-84,33,0.07\n")) == [70]
+
+
+def test_a_unit_that_cannot_be_converted_is_refused():
+    assert "line 2: 'AQI' cannot be turned" in refusal("lon,lat,pm25,unit\n-84,33,50,AQI\n")
+
+
+@pytest.mark.parametrize("title", ["PM2.5 (AQI)", "pm25_aqi", "PM10-2.5", "CO2", "pm1.0"])
+def test_what_only_looks_like_a_pollutant_is_not_one(title):
+    assert not read(f"lon,lat,{title}\n-84,33,50\n").is_pollutant
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "options", "note"),
+    [
+        ("o3", "0.07", {}, "looks like ppm"),
+        ("O3 (ppt)", "70", {}, "to be in ppb; --unit"),
+        ("elevation", "70", {"pollutant": "o3"}, "Took the column 'elevation' as Ozone"),
+        ("pm25", "9999", {}, "--drop-above"),
+        ("value", "70", {"name": "ozone_2024.csv"}, "Ozone, going by the file's name"),
+    ],
+)
+def test_an_assumption_is_reported(title, cell, options, note):
+    assert note in read(f"lon,lat,{title}\n-84,33,{cell}\n", **options).notes[0]
+
+
+def test_drop_above_and_repeats_are_reported():
+    found = read("lon,lat,date,pm25\n" + "".join(f"-84,33,2024-04-19,{v}\n" for v in (10, 20, 300)),
+                 drop_above=250)  # fmt: skip
+    assert found.samples().value.tolist() == [15]
+    assert found.notes == (
+        "Dropped 1 row above 250.",
+        "Averaged 1 row into another at the same place and time.",
+    )

@@ -1,0 +1,37 @@
+from ingest.formats.tracks import read_track
+from tests.support.tables import read, refusal, utc
+
+GPX = """<?xml version="1.0"?>
+<gpx xmlns="http://www.topografix.com/GPX/1/1"><metadata><time>2020-01-01T00:00Z</time></metadata>
+<wpt lat="1" lon="1"/><trk>
+<trkseg><trkpt lat="33.7" lon="-84.4"><ele>300</ele><time>2024-04-19T15:00Z</time></trkpt></trkseg>
+<trkseg><trkpt lat="33.8" lon="-84.5"><time>2024-04-19T12:00:00-04:00</time></trkpt></trkseg>
+</trk></gpx>"""
+
+
+def test_gpx_gives_its_track_points_by_segment():
+    assert read(GPX, reader=read_track, timezone="-7").frame.rows() == [
+        (-84.4, 33.7, utc(2024, 4, 19, 15), 0),
+        (-84.5, 33.8, utc(2024, 4, 19, 16), 1),
+    ]
+
+
+def test_gpx_that_is_cut_short_is_refused():
+    assert "line 5: the XML is damaged" in refusal(GPX[:-40], reader=read_track)
+
+
+def test_xml_entities_are_never_expanded_or_fetched(tmp_path):
+    laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
+    (secret := tmp_path / "secret").write_text("2024-04-19T15:00:00Z")
+    for entities in (f'<!ENTITY e0 "ha">{laughs}', f'<!ENTITY e12 SYSTEM "{secret.as_uri()}">'):
+        content = GPX.replace("<gpx", f"<!DOCTYPE gpx [{entities}]><gpx").replace("300", "&e12;")
+        for encoding in ("utf-8", "utf-16"):
+            assert "XML entities" in refusal(content.encode(encoding), reader=read_track)
+
+
+def test_a_cohorts_end_includes_its_day_and_may_settle_the_date_order():
+    content = "id,lon,lat,start,end\na,-84,33,01/02/2024,29/02/2024\na,-85,34,01/03/2024,present\n"
+    assert read(content, reader=read_track).frame.select("start", "end").rows() == [
+        (utc(2024, 2, 1), utc(2024, 2, 29, 23, 59, 59, 999_999)),
+        (utc(2024, 3, 1), None),
+    ]
