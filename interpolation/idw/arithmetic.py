@@ -1,9 +1,10 @@
-"""Distances and weights, written so that loops over them vectorise."""
+"""Distances and weights, for one target or for `Lanes` of them, to the same bits."""
 
 import math
 
 from interpolation.compiling import inner
 from interpolation.distance import EARTH_RADIUS_KM
+from interpolation.idw.lanes import Lanes, where
 
 _DIAMETER_SQUARED = (2 * EARTH_RADIUS_KM) ** 2
 
@@ -16,16 +17,17 @@ _SAME_PLACE_SQUARED = 1e-18
 
 
 @inner
-def line_square(x: float, y: float, z: float) -> float:
+def line_square(x: Lanes, y: Lanes, z: Lanes) -> Lanes:
     return x * x + y * y + z * z
 
 
 @inner
-def short_arc_square(chord_square: float) -> float:
-    share, factor = chord_square * (1 / _DIAMETER_SQUARED), 0.0
-    for term in _SERIES:
+def short_arc_square(chord_square: Lanes) -> Lanes:
+    share = chord_square * (1 / _DIAMETER_SQUARED)
+    factor = share * _SERIES[0] + _SERIES[1]
+    for term in _SERIES[2:]:
         factor = factor * share + term
-    return chord_square * factor if chord_square > _SAME_PLACE_SQUARED else 0.0
+    return where(chord_square > _SAME_PLACE_SQUARED, chord_square * factor, 0.0)
 
 
 @inner
@@ -39,9 +41,9 @@ def ground_square(line: float, sphere: bool) -> float:
 
 
 @inner
-def nearness(square: float, least: float) -> float:
+def nearness(square: Lanes, least: Lanes) -> Lanes:
     """Weights are relative to the nearest sample's, so none overflows, even at distance 0."""
-    return 1.0 if square == least else least / square
+    return where(square == least, 1.0, least / square)
 
 
 @inner
@@ -58,10 +60,20 @@ def factor_power(power: float) -> tuple[int, int]:
 
 
 @inner
-def whole_power(base: float, exponent: int) -> float:
-    result = 1.0
-    for bit in range(5):
-        result *= base if exponent >> bit & 1 else 1.0
-        # Squaring on into subnormal numbers would be slow, and they weigh nothing.
-        base = base * base if base > 1e-100 else 0.0
+def whole_power(base: Lanes, exponent: int) -> Lanes:
+    """By squaring. `exponent` is above 0."""
+    while exponent & 1 == 0:
+        base, exponent = _squared(base), exponent >> 1
+    result = base
+    while exponent > 1:
+        base, exponent = _squared(base), exponent >> 1
+        if exponent & 1:
+            result = result * base
     return result
+
+
+@inner
+def _squared(base: Lanes) -> Lanes:
+    """Going on into subnormal numbers would be slow, and they weigh nothing."""
+    kept = where(base > 1e-100, base, 0.0)
+    return kept * kept

@@ -1,8 +1,8 @@
 """Estimates many targets at many times, a block of neighbouring targets at once.
 
-A block shares one search per time, and each of its targets is a lane of the processor's vectors:
-every innermost loop here runs over lanes and has no branch. Weights are kept from one time to the
-next for as long as the same sites report. A block too wide to share a short list is halved.
+A block shares one search per time, and its targets are weighed in groups of `Lanes`. Weights are
+kept from one time to the next for as long as the same sites report. A block too wide to share a
+short list is halved.
 """
 
 import math
@@ -23,29 +23,33 @@ from interpolation.idw.arithmetic import (
     whole_power,
 )
 from interpolation.idw.candidates import Finder, aim, gather, reach_rules
+from interpolation.idw.lanes import WIDTH, Lanes, every, lane_rows, load, root, some, store, where
 from interpolation.idw.network import Network, Rules
 from interpolation.idw.rows import Weigher, estimate_centre
 from interpolation.kdtree import TIE
 
-_LANES = 128
-_VECTOR = 8
-_FEWEST_LANES = 3
+_GROUPS = 32
 _MOST_CANDIDATES = 4096
+_TOO_WIDE = -1
+
+# Halving a block costs a second search and spares each group some candidates. That pays once the
+# groups have this many between them, beyond twice their neighbours.
+_SPARE = 256
+
+# The rows that each group has in `Block.groups`.
+_X, _Y, _Z, _NEAREST, _WEIGHT, _REACHED, _ROWS = range(7)
 
 
 class Block(NamedTuple):
-    """One thread's working memory. The last axis of the first ten arrays is the lane."""
+    """One thread's working memory. The rows of the first five arrays are `Lanes`."""
 
-    points: Floats
-    weights: Floats  # per candidate; squared distances until they are weighed
+    groups: Floats
+    weights: Floats  # by group and candidate; squared distances until they are weighed
     ranks: Floats
-    ground: Floats
-    least: Floats
-    nearest: Indices
-    weight: Floats
-    base: Floats
-    total: Floats
-    reached: Floats
+    totals: Floats
+    scratch: Floats
+    counted: Indices  # by group: the candidates that weigh anything in it
+    counts: Indices
     sites: Indices  # the candidates that `weights` are for
     gaps: Floats
     single: Floats
@@ -53,19 +57,11 @@ class Block(NamedTuple):
 
     @classmethod
     def create(cls, finder: Finder, rules: Rules) -> "Block":
-        room = min(2 * rules.neighbors + 24, len(finder.found), _MOST_CANDIDATES)
-        ground, least, weight, base, total, reached = np.empty((6, _LANES))
+        room = min(2 * rules.neighbors + _SPARE // 2, len(finder.found), _MOST_CANDIDATES)
         return cls(
-            np.empty((3, _LANES)),
-            np.empty((room, _LANES)),
-            np.empty((room // 2 + 1, _LANES)),
-            ground,
-            least,
-            np.empty(_LANES, np.int64),
-            weight,
-            base,
-            total,
-            reached,
+            *map(lane_rows, (_GROUPS * _ROWS, _GROUPS * room, room, _GROUPS, 1)),
+            np.empty((_GROUPS, room), np.int64),
+            np.empty(_GROUPS, np.int64),
             np.empty(room, np.int64),
             np.empty(room),
             np.empty((1, 1)),
@@ -93,7 +89,7 @@ def estimate_blocks(
         depth -= 1
         part, parts, done = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         first, last = part * len(points) // parts, (part + 1) * len(points) // parts
-        if last - first < _FEWEST_LANES:
+        if last - first <= 1:
             for row in range(first, last):
                 aim(finder, rules, points[row, 0], points[row, 1], points[row, 2], 0.0)
                 for time in range(done, len(ticks)):
@@ -103,18 +99,18 @@ def estimate_blocks(
                     )
                     out[time, offset + places[row]] = block.single[0, 0]
             continue
-        if last - first <= _LANES:
-            lanes, weighed = _load(block, finder, rules, points[first:last]), np.int64(-1)
+        if last - first <= _GROUPS * WIDTH:
+            groups, weighed = _load(block, finder, rules, points[first:last]), np.int64(0)
             power = weigher.powers[0]
             while done < len(ticks):
                 weighed = _estimate(
-                    network, rules, finder, block, lanes, power, ticks[done], weighed
+                    network, rules, finder, block, groups, power, ticks[done], weighed
                 )
-                if weighed > len(block.sites):
+                if weighed == _TOO_WIDE:
                     break
                 values, columns = out[done, offset:], places[first:last]
                 for lane in range(last - first):
-                    values[np.uint64(columns[lane])] = block.total[lane]
+                    values[np.uint64(columns[lane])] = block.totals.flat[lane]
                 done += 1
         if done < len(ticks):
             for half in (2 * part + 1, 2 * part):
@@ -124,25 +120,26 @@ def estimate_blocks(
 
 @inner
 def _load(block: Block, finder: Finder, rules: Rules, points: Floats) -> int:
-    """Puts targets in the lanes, padded to whole vectors, and aims at a ball that holds them."""
-    lanes, own = -(-len(points) // _VECTOR) * _VECTOR, block.points
+    """Puts targets in groups, the last one padded, and aims at a ball that holds them."""
+    groups = -(-len(points) // WIDTH)
     for axis in range(3):
         low, high = np.inf, -np.inf
-        for lane in range(lanes):
-            own[axis, lane] = value = points[min(lane, len(points) - 1), axis]
+        for lane in range(groups * WIDTH):
+            value = points[min(lane, len(points) - 1), axis]
+            block.groups[lane // WIDTH * _ROWS + axis, lane % WIDTH] = value
             low, high = min(low, value), max(high, value)
         finder.centre[axis] = (low + high) / 2
     x, y, z = finder.centre[0], finder.centre[1], finder.centre[2]
     if rules.sphere:
-        depth = math.sqrt(line_square(x, y, z)) / EARTH_RADIUS_KM
-        x, y, z = (
-            (x / depth, y / depth, z / depth) if depth > 0.5 else (own[0, 0], own[1, 0], own[2, 0])
-        )
+        depth, own = math.sqrt(line_square(x, y, z)) / EARTH_RADIUS_KM, points[0]
+        x, y, z = (x / depth, y / depth, z / depth) if depth > 0.5 else (own[0], own[1], own[2])
     widest = 0.0
-    for lane in range(lanes):
-        widest = max(widest, line_square(own[0, lane] - x, own[1, lane] - y, own[2, lane] - z))
+    for row in range(len(points)):
+        widest = max(
+            widest, line_square(points[row, 0] - x, points[row, 1] - y, points[row, 2] - z)
+        )
     aim(finder, rules, x, y, z, math.sqrt(ground_square(widest, rules.sphere)))
-    return lanes
+    return groups
 
 
 @inner
@@ -151,62 +148,59 @@ def _estimate(
     rules: Rules,
     finder: Finder,
     block: Block,
-    lanes: int,
+    groups: int,
     power: float,
     tick: int,
     weighed: int,
 ) -> int:
-    """Leaves one time's estimates in `block.total`.
+    """Leaves one time's estimates in `block.totals`.
 
-    Takes and gives the number of candidates weighed. More than fit means that it gave up.
+    Takes and gives the number of candidates weighed, or `_TOO_WIDE` if it gives up.
     """
-    skip, room, size = np.int64(-1), len(block.sites), np.int64(0)
+    skip, size = np.int64(-1), np.int64(0)
+    room = min(len(block.sites), 2 * rules.neighbors + _SPARE // groups)
     partly = False
     if rules.reach < np.inf:
         size = gather(network, reach_rules(rules), finder, tick, skip, 4 * room)
         if size > 4 * room:
-            return size
-        partly = size > 0 and _mark_reached(network, rules, finder, block, lanes, size)
+            return _TOO_WIDE
+        partly = size > 0 and _mark_reached(network, rules, finder, block, groups, size)
     if size or rules.reach == np.inf:
         size = gather(network, rules, finder, tick, skip, 4 * room)
     if size > room:
-        return size
+        return _TOO_WIDE
     if size == 0:
-        _fill(block.total, lanes, np.nan)
+        for group in range(groups):
+            store(block.totals, group, np.nan)
         return weighed
     if _note_changes(finder, block, size) or size != weighed:
-        _measure(network, rules, block, lanes, size)
-        _choose(block, lanes, size, rules.neighbors)
-        _weigh(block, lanes, size, power)
-    _add_up(finder, block, lanes, size)
-    if partly:
-        for lane in range(lanes):
-            block.total[lane] = block.total[lane] if block.reached[lane] else np.nan
+        roots, whole = factor_power(power)
+        for group in range(groups):
+            least = _measure(network, rules, block, group, size)
+            _choose(block, group, size, rules.neighbors)
+            _weigh(block, group, least, power, roots, whole)
+    for group in range(groups):
+        total = _add_up(finder, block, group)
+        if partly:
+            total = where(load(block.groups, group * _ROWS + _REACHED) > 0.0, total, np.nan)
+        store(block.totals, group, total)
     return size
 
 
 @inner
-def _fill(row: Floats, lanes: int, value: float) -> None:
-    for lane in range(lanes):
-        row[lane] = value
-
-
-@inner
 def _mark_reached(
-    network: Network, rules: Rules, finder: Finder, block: Block, lanes: int, size: int
+    network: Network, rules: Rules, finder: Finder, block: Block, groups: int, size: int
 ) -> bool:
     """Whether the edge of `reach` may cross the block. If so, marks the lanes inside it."""
     for slot in range(size):
         if math.sqrt(finder.found[slot].key) + 2 * finder.state[0].radius <= rules.reach:
             return False
-    _fill(block.reached, lanes, 0.0)
-    reached, ground, limit = block.reached, block.ground, rules.reach**2 * TIE
-    for slot in range(size):
-        _ground_squares(
-            block.points, network.positions[finder.found[slot].site], rules.sphere, lanes, ground
-        )
-        for lane in range(lanes):
-            reached[lane] += ground[lane] <= limit
+    for group in range(groups):
+        reached = every(0.0)
+        for slot in range(size):
+            ground = _ground_squares(network, rules, block, group, finder.found[slot].site)
+            reached = where(ground <= rules.reach**2 * TIE, 1.0, reached)
+        store(block.groups, group * _ROWS + _REACHED, reached)
     return True
 
 
@@ -220,100 +214,119 @@ def _note_changes(finder: Finder, block: Block, size: int) -> bool:
     return changed
 
 
+@inner
+def _ground_squares(network: Network, rules: Rules, block: Block, group: int, site: int) -> Lanes:
+    at, own, first = network.positions[np.uint64(site)], block.groups, group * _ROWS
+    lines = line_square(
+        load(own, first + _X) - at[0], load(own, first + _Y) - at[1], load(own, first + _Z) - at[2]
+    )
+    if not rules.sphere:
+        return lines
+    if not some(lines > SHORT_CHORD_SQUARED):
+        return short_arc_square(lines)
+    store(block.scratch, 0, lines)
+    _long_arcs(block.scratch[0])
+    return load(block.scratch, 0)
+
+
 @routine
-def _ground_squares(points: Floats, site: Floats, sphere: bool, lanes: int, out: Floats) -> None:
-    x, y, z, far = site[0], site[1], site[2], 0
-    for lane in range(lanes):
-        out[lane] = line_square(points[0, lane] - x, points[1, lane] - y, points[2, lane] - z)
-        far += out[lane] > SHORT_CHORD_SQUARED
-    if sphere and far:
-        for lane in range(lanes):
-            out[lane] = ground_square(out[lane], sphere)
-    elif sphere:
-        for lane in range(lanes):
-            out[lane] = short_arc_square(out[lane])
+def _long_arcs(squares: Floats) -> None:
+    for lane in range(len(squares)):
+        squares[lane] = ground_square(squares[lane], np.bool_(True))
 
 
 @inner
-def _measure(network: Network, rules: Rules, block: Block, lanes: int, size: int) -> None:
-    """Each candidate's squared distance to each lane, and each lane's nearest."""
-    ground, least, nearest = block.ground, block.least, block.nearest
-    limit = rules.max_distance**2 * TIE
-    for lane in range(lanes):
-        least[lane], nearest[lane] = np.inf, 0
+def _measure(network: Network, rules: Rules, block: Block, group: int, size: int) -> Lanes:
+    """Each candidate's squared distance to each lane, and each lane's nearest. Gives the least."""
+    least, nearest, ground = every(np.inf), every(0.0), every(0.0)
+    first, limit, previous = group * len(block.sites), rules.max_distance**2 * TIE, -1
     for slot in range(size):
-        site, gap, squares = block.sites[slot], block.gaps[slot], block.weights[slot]
-        if slot == 0 or site != block.sites[slot - 1]:
-            _ground_squares(block.points, network.positions[site], rules.sphere, lanes, ground)
-        for lane in range(lanes):
-            square, before = ground[lane] + gap if ground[lane] <= limit else np.inf, least[lane]
-            squares[lane], least[lane] = square, min(before, square)
-            nearest[lane] = max(nearest[lane], slot if square < before else 0)
+        if block.sites[slot] != previous:
+            previous = block.sites[slot]
+            ground = _ground_squares(network, rules, block, group, previous)
+            ground = where(ground <= limit, ground, np.inf)
+        squares = ground + block.gaps[slot]
+        store(block.weights, first + slot, squares)
+        nearest = where(squares < least, float(slot), nearest)
+        least = where(squares < least, squares, least)
+    store(block.groups, group * _ROWS + _NEAREST, nearest)
+    return least
 
 
 @inner
-def _choose(block: Block, lanes: int, size: int, neighbors: int) -> None:
-    """Moves the candidates beyond each lane's last neighbour, and its ties, to infinity.
+def _choose(block: Block, group: int, size: int, neighbors: int) -> None:
+    """Lists the candidates that are some lane's neighbours, and puts them at infinity in others."""
+    first, counted, count = group * len(block.sites), block.counted[group], np.uint64(0)
+    limit = every(np.inf)
+    if size > neighbors:
+        limit = _last_neighbour(block, first, size, neighbors) * TIE
+    for slot in range(size):
+        squares = load(block.weights, first + slot)
+        store(block.weights, first + slot, where(squares <= limit, squares, np.inf))
+        counted[count] = slot
+        count += np.uint64(some(squares <= limit))
+    block.counts[group] = count
 
-    The last neighbour falls out of a sorting network, from whichever end is closer to it.
+
+@inner
+def _last_neighbour(block: Block, first: int, size: int, neighbors: int) -> Lanes:
+    """It falls out of a sorting network, from whichever end is closer to it.
+
+    Each pass keeps the least four in registers, and hands on the rest.
     """
-    if size <= neighbors:
-        return
     depth = min(neighbors, size - neighbors + 1)
-    sign, carried = 1.0 if depth == neighbors else -1.0, block.ground
-    for slot in range(size):
-        squares = block.weights[slot]
-        for lane in range(lanes):
-            carried[lane] = sign * squares[lane]
-        for rank in range(min(slot, depth)):
-            held = block.ranks[rank]
-            for lane in range(lanes):
-                kept, offered = held[lane], carried[lane]
-                held[lane], carried[lane] = min(kept, offered), max(kept, offered)
-        if slot < depth:
-            held = block.ranks[slot]
-            for lane in range(lanes):
-                held[lane] = carried[lane]
-    last, stretch = block.ranks[depth - 1], sign * TIE
-    for slot in range(size):
-        squares = block.weights[slot]
-        for lane in range(lanes):
-            squares[lane] = squares[lane] + (
-                0.0 if squares[lane] <= last[lane] * stretch else np.inf
-            )
+    sign = 1.0 if depth == neighbors else -1.0
+    source, scale = block.weights[first:], sign
+    while True:
+        a = b = c = d = every(np.inf)
+        for slot in range(size):
+            a, rest = _ordered(a, load(source, slot) * scale)
+            b, rest = _ordered(b, rest)
+            c, rest = _ordered(c, rest)
+            d, rest = _ordered(d, rest)
+            store(block.ranks, slot, rest)
+        if depth <= 4:
+            return (a if depth == 1 else b if depth == 2 else c if depth == 3 else d) * sign
+        source, scale, size, depth = block.ranks[4:], 1.0, size - 4, depth - 4
 
 
 @inner
-def _weigh(block: Block, lanes: int, size: int, power: float) -> None:
-    roots, whole = factor_power(power)
-    least, weight = block.least, block.weight
-    for lane in range(lanes):
-        weight[lane] = 0.0 if least[lane] < np.inf else np.nan
-    for slot in range(size):
-        weights = block.weights[slot]
-        for lane in range(lanes):
-            weights[lane] = nearness(weights[lane], least[lane])
+def _ordered(one: Lanes, other: Lanes) -> tuple[Lanes, Lanes]:
+    return where(one < other, one, other), where(one > other, one, other)
+
+
+@inner
+def _weigh(block: Block, group: int, least: Lanes, power: float, roots: int, whole: int) -> None:
+    first, counted = group * len(block.sites), block.counted[group]
+    weight = where(least < np.inf, 0.0, np.nan)
+    for index in range(block.counts[group]):
+        row = first + counted[index]
+        weights = nearness(load(block.weights, row), least)
         for _ in range(roots):
-            for lane in range(lanes):
-                weights[lane] = math.sqrt(weights[lane])
-        if whole:
-            for lane in range(lanes):
-                weights[lane] = whole_power(weights[lane], whole)
-        else:
-            for lane in range(lanes):
-                weights[lane] = weights[lane] ** (power / 2) if weights[lane] else 0.0
-        for lane in range(lanes):
-            weight[lane] += weights[lane]
+            weights = root(weights)
+        store(block.weights, row, whole_power(weights, whole) if whole else weights)
+        if not whole:
+            _any_power(block.weights[row], power / 2)
+        weight = weight + load(block.weights, row)
+    store(block.groups, group * _ROWS + _WEIGHT, weight)
+
+
+@routine
+def _any_power(bases: Floats, exponent: float) -> None:
+    for lane in range(len(bases)):
+        bases[lane] = bases[lane] ** exponent if bases[lane] else 0.0
 
 
 @inner
-def _add_up(finder: Finder, block: Block, lanes: int, size: int) -> None:
-    base, total = block.base, block.total
-    for lane in range(lanes):
-        base[lane], total[lane] = finder.found[np.uint64(block.nearest[lane])].value, 0.0
-    for slot in range(size):
-        weights, value = block.weights[slot], finder.found[slot].value
-        for lane in range(lanes):
-            total[lane] += weights[lane] * (value - base[lane])
-    for lane in range(lanes):
-        total[lane] = base[lane] + total[lane] / block.weight[lane]
+def _add_up(finder: Finder, block: Block, group: int) -> Lanes:
+    """Sums of differences from the nearest value keep a constant field exactly."""
+    first, counted = group * len(block.sites), block.counted[group]
+    nearest, base, total = load(block.groups, group * _ROWS + _NEAREST), every(0.0), every(0.0)
+    for index in range(block.counts[group]):
+        slot = counted[index]
+        base = where(nearest == float(slot), finder.found[np.uint64(slot)].value, base)
+    for index in range(block.counts[group]):
+        slot = counted[index]
+        value = finder.found[np.uint64(slot)].value
+        total = total + load(block.weights, first + slot) * (value - base)
+    return base + total / load(block.groups, group * _ROWS + _WEIGHT)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -109,12 +109,13 @@ class _Surface(Surface):
     rules: Rules
     settings: tuple[Indices, Floats]
     ticks: Indices
+    # Making a point's working memory takes as long as the estimate, so it is kept for the next.
+    idle: list[tuple[Network, Rules, Finder, Weigher]] = field(default_factory=list)
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
         out = np.empty((len(self.ticks), len(lon)))
         if len(lon) == 1:
-            point, values = embedded(lon, lat, self.rules.sphere), out.reshape(-1, 1, 1)
-            estimate_rows(*self._tools(), point, self.ticks, _NO_SKIPS, values)
+            self._fill_point(embedded(lon, lat, self.rules.sphere), out.reshape(-1, 1, 1))
             return out
 
         def fill(start: int, stop: int) -> None:
@@ -142,6 +143,14 @@ class _Surface(Surface):
     def _tools(self) -> tuple[Network, Rules, Finder, Weigher]:
         finder = Finder.create(self.network, self.rules)
         return self.network, self.rules, finder, Weigher.create(finder, *self.settings)
+
+    def _fill_point(self, point: Floats, out: Floats) -> None:
+        try:
+            tools = self.idle.pop()
+        except IndexError:
+            tools = self._tools()
+        estimate_rows(*tools, point, self.ticks, _NO_SKIPS, out)
+        self.idle.append(tools)
 
     def _fill(self, points: Floats, places: Indices, out: Floats, offset: int) -> None:
         network, rules, finder, weigher = self._tools()

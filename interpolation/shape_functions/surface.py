@@ -17,6 +17,8 @@ from interpolation.threads import spread
 # Sheets to a pack: enough for NowCast's twelve hours, few enough to copy and to share out.
 PACK = 12
 _PLACES = 32768
+# Filling a whole grid is quicker than filling its gaps, once they are this share of it.
+_MANY_GAPS = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class MeshSurface(Surface):
         spread(some, len(values), 1 + 2**17 // (grid.width * grid.height))
         if self.reach or self.make_fallback:
             flat = values.reshape(len(values), grid.width * grid.height)
-            self._finished(*grid.centres(), flat)
+            self._finished(*grid.centres(), flat, grid)
         return values
 
     def outside(self, lon: Floats, lat: Floats) -> Mask:
@@ -72,12 +74,17 @@ class MeshSurface(Surface):
         spread(some, len(self.packs) * -(-len(x) // _PLACES), 1 + 1024 // max(1, len(x)))
         return values
 
-    def _finished(self, lon: Floats, lat: Floats, values: Floats) -> Floats:
+    def _finished(
+        self, lon: Floats, lat: Floats, values: Floats, grid: Grid | None = None
+    ) -> Floats:
         gaps = np.isnan(values) if self.make_fallback else None
         if self.reach:
             self.reach.blank(lon, lat, values)
         if gaps is not None and gaps.any() and self._fallback:
             places = np.flatnonzero(gaps.any(axis=0))
-            filled = self._fallback.at(lon[places], lat[places])
-            values[:, places] = np.where(gaps[:, places], filled, values[:, places])
+            if grid and len(places) > _MANY_GAPS * len(lon):
+                np.copyto(values, self._fallback.on(grid).reshape(values.shape), where=gaps)
+            else:
+                filled = self._fallback.at(lon[places], lat[places])
+                values[:, places] = np.where(gaps[:, places], filled, values[:, places])
         return values
