@@ -4,8 +4,9 @@ import sys
 
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.template.loader import render_to_string
+from django.urls import is_valid_path
 from django.utils.translation import gettext as _
 
 from airinterp.api.errors import error_body
@@ -55,6 +56,9 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path_info.endswith("/") and is_valid_path(request.path_info[:-1]):
+        path, mark, query = request.get_full_path().partition("?")
+        return HttpResponseRedirect(path[:-1] + mark + query, preserve_request=True)
     return refuse(request, 404, "not_found", _("There is no such page."))
 
 

@@ -8,9 +8,9 @@ from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required, login_required
 from django.contrib.messages.views import SuccessMessageMixin
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse_lazy
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
@@ -61,10 +61,11 @@ def sign_up(request: HttpRequest) -> HttpResponse:
         message = _("Sign-up is closed. Ask this service's operator for an account.")
         return refuse(request, 403, "signup_closed", str(message))
     form = SignUpForm(request.POST if request.method == "POST" else None)
+    wanted = LogIn(request=request).get_redirect_url()
     if user := form.create_user():
         login(request, user, "django.contrib.auth.backends.ModelBackend")
-        return redirect("account")
-    return render(request, "accounts/sign_up.html", {"form": form})
+        return HttpResponseRedirect(wanted or reverse("account"))
+    return render(request, "accounts/sign_up.html", {"form": form, "next": wanted})
 
 
 @login_required
