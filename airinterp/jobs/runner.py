@@ -11,6 +11,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import InterfaceError, OperationalError, connection
 
 from airinterp.jobs import chunks
+from airinterp.jobs.files import delete_late_files
 from airinterp.jobs.kinds import Cancelled, JobFailed, Progress, kind_of
 from airinterp.jobs.models import Chunk
 from ingest.formats.errors import FormatError
@@ -37,6 +38,8 @@ def run_chunk(chunk: Chunk, watch: Callable[[float], None] | None = None) -> Non
         raise
     finally:
         pulse.ended.set()
+        with suppress(*DATABASE_ERRORS):
+            delete_late_files(chunk.job)
 
 
 def _work(chunk: Chunk, progress: Progress) -> Any:

@@ -47,7 +47,7 @@ def work(job_id: str) -> None:
             return
 
 
-@shared_task(queue="ingest", every=settings.JOB_TIMEOUT / 4)
+@shared_task(every=settings.JOB_TIMEOUT / 4)
 def sweep() -> None:
     """Sends again what a dead worker or a lost message left behind."""
     now = timezone.now()
