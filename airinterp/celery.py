@@ -1,10 +1,6 @@
-"""The Celery app. Each Django app's `tasks.py` says where and when its own tasks run:
+"""The Celery app.
 
-    @shared_task(queue="ingest", every=600)
-
-The `ingest` queue is for keeping the map current, and has workers of its own. The default, `jobs`,
-is for what users ask for. With `every`, beat sends the task at its start and then at that many
-seconds' distance.
+Beat sends a task declared as `@shared_task(every=600)` at its start, and then every 600 seconds.
 """
 
 import os
@@ -18,6 +14,13 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "true")
 
 QUEUES = ("ingest", "jobs")
+# What keeps the map current has a queue of its own, which users' jobs cannot starve.
+INGEST_TASKS = (
+    "ingest.tasks.*",
+    "airinterp.surfaces.tasks.*",
+    "airinterp.tuning.tasks.refresh",
+    "airinterp.jobs.tasks.sweep",
+)
 
 
 def _broker() -> dict[str, Any]:
@@ -26,7 +29,7 @@ def _broker() -> dict[str, Any]:
         return {"broker_url": settings.REDIS_URL, "broker_transport_options": options}
     folder = str(settings.DATA_DIR / "queue")
     return {
-        "broker_url": "filesystem://",
+        "broker_url": "filesystem://localhost",
         "broker_transport": "airinterp.broker:Transport",
         "broker_transport_options": {
             "data_folder_in": folder,
@@ -44,6 +47,7 @@ app.conf.update(
     task_default_queue="jobs",
     task_ignore_result=True,
     task_publish_retry_policy={"max_retries": 1},
+    task_routes={pattern: {"queue": "ingest"} for pattern in INGEST_TASKS},
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_prefetch_multiplier=1,

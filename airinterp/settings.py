@@ -1,7 +1,6 @@
 """Django's settings, all taken from the environment. Reading them creates no file."""
 
 from datetime import timedelta
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -54,22 +53,16 @@ SENDS_MAIL = bool(env.text("EMAIL_URL"))
 
 DEBUG = env.switch("AIRINTERP_DEBUG", False)
 INSTALLED_APPS = [
-    *(
-        name
-        for name in [
-            "airinterp",
-            "frontend",
-            "ingest",
-            "airinterp.accounts",
-            "airinterp.jobs",
-            "airinterp.operations",
-            "airinterp.streams",
-            "airinterp.surfaces",
-            "airinterp.tuning",
-            "airinterp.workbench",
-        ]
-        if find_spec(name) and find_spec(name).origin
-    ),
+    "airinterp",
+    "frontend",
+    "ingest",
+    "airinterp.accounts",
+    "airinterp.jobs",
+    "airinterp.operations",
+    "airinterp.streams",
+    "airinterp.surfaces",
+    "airinterp.tuning",
+    "airinterp.workbench",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -216,6 +209,8 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
+# It stores the form of a failed attempt, but for these fields and `password`.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "old_password", "new_password"]
 AXES_CLIENT_IP_CALLABLE = "airinterp.accounts.clients.client_address"
 AXES_LOCKOUT_CALLABLE = "airinterp.accounts.lockout.locked_out"
 DEFAULT_FROM_EMAIL = env.text("AIRINTERP_MAIL_FROM", f"airinterp@{_HOST or 'localhost'}")
@@ -239,7 +234,6 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "What was in the air at any place and hour, and how sure we are.",
     "VERSION": "1",
     "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }
 
 _LOG_LEVEL = env.choice("AIRINTERP_LOG_LEVEL", "warning", "debug", "info", "warning", "error")

@@ -20,6 +20,8 @@ os.environ.update(
     AIRINTERP_BASEMAP="none",
     AIRINTERP_FRAME_HOURS="1",
     AIRINTERP_RATE_LIMIT="off",
+    AIRINTERP_CENSUS_SOURCE=str(_scratch / "source"),
+    AWS_EC2_METADATA_DISABLED="true",
 )
 
 from airinterp.settings import *  # noqa: E402, F403

@@ -35,5 +35,11 @@ def _run(argv: list[str]) -> None:
     except ImproperlyConfigured as error:
         print(f"airinterp: {error}", file=sys.stderr)
         sys.exit(2)
+    except RuntimeError as error:
+        if "no locator available" not in str(error):
+            raise
+        sys.exit(
+            "airinterp: Numba has nowhere to keep its kernels. Set NUMBA_CACHE_DIR to a folder."
+        )
     except KeyboardInterrupt:
         sys.exit(130)

@@ -6,6 +6,7 @@ from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, handle_default_options
+from django.db import InterfaceError, OperationalError
 
 from airinterp.cli.database import open_database
 from ingest.formats.errors import FormatError
@@ -53,6 +54,9 @@ class Command(BaseCommand):
             raise BadInput(str(error)) from error
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
             raise BadInput(_describe(error)) from error
+        except (OperationalError, InterfaceError) as error:
+            cause = str(error).partition("\n")[0]
+            raise CommandError(f"The database failed: {cause}") from error
 
     def run_from_argv(self, argv: list[str]) -> None:
         self._called_from_command_line = True

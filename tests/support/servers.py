@@ -1,4 +1,4 @@
-"""Throw-away PostGIS and Redis servers on loopback, which a test may stop and start."""
+"""Throw-away PostGIS, Redis and S3 servers on loopback."""
 
 import os
 import shutil
@@ -83,6 +83,32 @@ class Redis:
 
     def stop(self):
         self.process.kill()
+
+
+class S3:
+    """Moto's server, with one bucket. `variables` point a process at it."""
+
+    def __init__(self):
+        import boto3
+        from moto.server import ThreadedMotoServer
+
+        self.server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+        self.server.start()
+        url = f"http://127.0.0.1:{self.server.get_host_and_port()[1]}"
+        self.variables = {
+            "AIRINTERP_S3_BUCKET": "air",
+            "AIRINTERP_S3_ENDPOINT": url,
+            "AWS_ACCESS_KEY_ID": "test",
+            "AWS_SECRET_ACCESS_KEY": "test",
+        }
+        session = boto3.Session("test", "test", region_name="us-east-1")
+        self.bucket = session.resource("s3", endpoint_url=url).create_bucket(Bucket="air")
+
+    def names(self):
+        return sorted(item.key for item in self.bucket.objects.all())
+
+    def stop(self):
+        self.server.stop()
 
 
 def _postgres_programs():

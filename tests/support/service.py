@@ -33,7 +33,7 @@ class Service:
     def serve(self, *arguments, command="serve", **variables):
         """Starts `serve`, or `web` alone, and waits until it answers."""
         process = self.start(command, "--port", self.port, *arguments, **variables)
-        process.wait_until(self._answers, "the web server", timeout=600)
+        process.wait_until(self.answers, "the web server", timeout=600)
         return process
 
     def close(self):
@@ -47,7 +47,7 @@ class Service:
     def __exit__(self, *error):
         self.close()
 
-    def _answers(self):
+    def answers(self):
         try:
             return self.http.get("/healthz")
         except httpx.TransportError:

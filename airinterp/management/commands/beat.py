@@ -1,5 +1,8 @@
+from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
+from airinterp.processes.heartbeat import add_heartbeat_flag, touch_on_sending
 from airinterp.processes.startup import ServiceCommand
 from airinterp.processes.worker import run_beat
 
@@ -8,6 +11,11 @@ class Command(ServiceCommand):
     help = "Send the periodic tasks to the workers. One is enough."
     example = "airinterp beat"
 
-    def handle(self, **_: Any) -> None:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_heartbeat_flag(parser)
+
+    def handle(self, *, heartbeat: Path | None, **_: Any) -> None:
         self.start_up()
+        if heartbeat:
+            touch_on_sending(heartbeat)
         run_beat()

@@ -1,7 +1,8 @@
+from argparse import ArgumentParser
 from typing import Any
 
 from airinterp.cli import command
-from airinterp.surfaces.warmup import warm_up
+from airinterp.processes.kernels import compile_kernels
 
 
 class Command(command.Command):
@@ -9,5 +10,10 @@ class Command(command.Command):
     example = "airinterp compile"
     needs_database = False
 
-    def handle(self, **_: Any) -> None:
-        warm_up()
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--afresh", action="store_true", help="first discard what was compiled before"
+        )
+
+    def handle(self, *, afresh: bool, **_: Any) -> None:
+        compile_kernels(afresh)

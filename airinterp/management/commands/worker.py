@@ -3,6 +3,7 @@ from typing import Any
 
 from airinterp.celery import QUEUES
 from airinterp.cli.command import BadInput
+from airinterp.processes.heartbeat import add_heartbeat_flag, touch_while_consuming
 from airinterp.processes.startup import ServiceCommand
 from airinterp.processes.worker import run_worker
 
@@ -21,9 +22,12 @@ class Command(ServiceCommand):
             "--threads", type=int, help="tasks at a time; default: 3 for ingest and 2 for jobs"
         )
         parser.add_argument("--beat", action="store_true", help="run beat in this process too")
+        add_heartbeat_flag(parser)
 
-    def handle(self, *, queue: str | None, threads: int | None, beat: bool, **_: Any) -> None:
+    def handle(self, *, queue: str | None, threads: int | None, beat: bool, **flags: Any) -> None:
         if threads is not None and threads < 1:
             raise BadInput(f"--threads must be at least 1, not {threads}")
         self.start_up()
+        if flags["heartbeat"]:
+            touch_while_consuming(flags["heartbeat"])
         run_worker([queue] if queue else QUEUES, threads, beat)
