@@ -1,7 +1,7 @@
 """Measurements from AirNow's files, whose positions are in a site list of their own."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import polars as pl
@@ -10,6 +10,7 @@ from ingest.formats import airnow, airnow_sites, quantities
 from ingest.formats.airnow_lines import Parsed, decode
 from ingest.formats.errors import FormatError
 from ingest.formats.files import files_in
+from ingest.formats.limits import LARGEST_AIRNOW
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
@@ -49,11 +50,11 @@ class HourlyFiles:
         """Reads a file if it is one of AirNow's, and then says how many rows were kept."""
         head = decode(member.head[:4096].rpartition(b"\n")[0] or member.head[:4096])
         if airnow.is_hourly(head):
-            return self._add(member, airnow.parse_hourly(member.whole(), member.name))
+            return self._add(member, _parsed(member, airnow.parse_hourly))
         if airnow.is_observations(head) and not _DECIMAL_COMMA.search(head):
-            return self._add(member, airnow.parse_observations(member.whole(), member.name))
+            return self._add(member, _parsed(member, airnow.parse_observations))
         if _SITE_LIST.search(member.name) or _SITE_ROW.match(head) or _SITE_HEADER.match(head):
-            self._lists[member.name] = airnow_sites.parse_sites(member.whole(), member.name).frame
+            self._lists[member.name] = _parsed(member, airnow_sites.parse_sites).frame
             return 0
         return None
 
@@ -120,3 +121,7 @@ class HourlyFiles:
                 self._notes.say(f"Took the sites' positions from {path}")
                 for member in files_in(path, self._options):
                     self.take(member)
+
+
+def _parsed(member: Member, parse: Callable[[bytes, str], Parsed]) -> Parsed:
+    return parse(member.whole(LARGEST_AIRNOW), member.name)

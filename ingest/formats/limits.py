@@ -13,6 +13,8 @@ HIGHEST_RATIO = 200
 RATIO_APPLIES_FROM = 32 * MEGABYTE
 # Workbooks, Parquet and GPX are held whole, while delimited text is read block by block.
 LARGEST_HELD = 500 * MEGABYTE
+# An hour of AirNow takes 1 MB, and its site list 3.
+LARGEST_AIRNOW = 100 * MEGABYTE
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from ingest.formats import limits
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import Limits, megabytes
+from ingest.formats.limits import HIGHEST_RATIO, RATIO_APPLIES_FROM, Limits, megabytes
 
 _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -30,26 +30,27 @@ _PIECE = 4 * limits.MEGABYTE
 
 @dataclass
 class Allowance:
-    """The bytes that one file may still give, over all its members."""
+    """The bytes that one file may give, over all its members.
 
-    left: int
+    They are also held against how much of `packed` has been read, so a bomb is stopped early.
+    """
+
+    most: int
     refusal: str
-
-    @classmethod
-    def of(cls, packed: int, limit: int) -> "Allowance":
-        by_ratio = max(packed * limits.HIGHEST_RATIO, limits.RATIO_APPLIES_FROM)
-        if by_ratio < limit:
-            times = f"{limits.HIGHEST_RATIO} times its size"
-            return cls(by_ratio, f"it unpacks to more than the limit of {times}")
-        return cls(limit, f"it holds more than the limit of {megabytes(limit)}")
+    packed: IO[bytes] | None = None
+    taken: int = 0
 
     def check(self, name: str, size: int) -> None:
-        if size > self.left:
+        size += self.taken
+        if size > self.most:
             raise FormatError(name, None, self.refusal)
+        if self.packed and size > max(self.packed.tell() * HIGHEST_RATIO, RATIO_APPLIES_FROM):
+            cause = f"it unpacks to more than the limit of {HIGHEST_RATIO} times its size"
+            raise FormatError(name, None, cause)
 
     def take(self, name: str, size: int) -> None:
         self.check(name, size)
-        self.left -= size
+        self.taken += size
 
 
 class Member:
@@ -83,8 +84,9 @@ def members(stream: IO[bytes], name: str, limit: int = Limits.unpacked_bytes) ->
     """The files in a seekable stream: itself, unless it is packed. A workbook stays whole."""
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    allowance = Allowance.of(size, limit)
+    allowance = Allowance(limit, f"it holds more than the limit of {megabytes(limit)}")
     allowance.check(name, size)
+    allowance.packed = stream
     return _unwrap(Member(name, stream, allowance), _DEEPEST)
 
 

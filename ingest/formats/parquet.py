@@ -9,9 +9,10 @@ import polars.selectors as cs
 
 from ingest.formats.errors import FormatError
 from ingest.formats.packing import Member
-from ingest.formats.sheet import TOP, Header, Sheet
+from ingest.formats.sheet import TOP, Header, Sheet, check_text
 
-_PLAIN = cs.numeric() | cs.string(include_categorical=True) | cs.enum() | cs.temporal()
+_TEXT = cs.string(include_categorical=True) | cs.enum()
+_PLAIN = _TEXT | cs.numeric() | cs.temporal()
 
 
 class Parquet(Sheet):
@@ -22,7 +23,8 @@ class Parquet(Sheet):
             plain = (_PLAIN | cs.boolean() | cs.by_dtype(pl.Null)) - cs.duration()
             self._scan = pl.scan_parquet(io.BytesIO(data)).select(plain)
             self._rows = self._scan.select(pl.len()).collect().item()
-            top = self._scan.head(TOP).select(pl.all().cast(pl.String).fill_null("")).collect()
+            starts = pl.all().cast(pl.String).str.slice(0, 200).fill_null("")
+            top = self._scan.head(TOP).select(starts).collect()
         rows = [(at, list(row)) for at, row in enumerate(top.iter_rows(), 1)]
         super().__init__(member.name, Header(top.columns, 0, rows), {"format": "parquet"})
 
@@ -30,7 +32,10 @@ class Parquet(Sheet):
         self.check_rows(self._rows, most_rows)
         chosen = {name: pl.nth(column) for name, column in columns.items()}
         with self._reporting_damage():
-            cells = self._scan.select(**chosen).with_row_index("line", 1).collect()
+            scan = self._scan.select(**chosen)
+            sizes = scan.select(_TEXT.cast(pl.String).str.len_bytes().cast(pl.Int64).sum())
+            check_text(self.name, int(sizes.collect(engine="streaming").to_numpy().sum()))
+            cells = scan.with_row_index("line", 1).collect()
         yield cells.with_columns(
             pl.col("line").cast(pl.Int64),
             # By way of text, 7.1 in single precision stays 7.1.

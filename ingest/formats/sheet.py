@@ -9,7 +9,7 @@ import polars as pl
 
 from ingest.formats import titles
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import MOST_COLUMNS
+from ingest.formats.limits import LARGEST_HELD, MOST_COLUMNS, megabytes
 from ingest.formats.options import ReadOptions
 
 TOP = 200
@@ -53,6 +53,13 @@ class Sheet(ABC):
     def check_rows(self, rows: int, most_rows: int) -> None:
         if rows > most_rows:
             raise FormatError(self.name, None, f"it goes past the limit of {most_rows:,} rows")
+
+
+def check_text(name: str, size: int) -> None:
+    """Workbooks and Parquet store a repeated text once, so a tiny file can stand for gigabytes."""
+    if size > LARGEST_HELD:
+        cause = f"its cells hold more than the limit of {megabytes(LARGEST_HELD)} of text"
+        raise FormatError(name, None, f"{cause}; save it as CSV")
 
 
 def find_header(rows: Sequence[Row], options: ReadOptions) -> Header:

@@ -1,19 +1,15 @@
 """Excel's xlsx."""
 
-import io
-import zipfile
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
 from ingest.formats.errors import FormatError, quoted
-from ingest.formats.limits import MEGABYTE, MOST_CELLS
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
 from ingest.formats.sheet import TOP, Header, Sheet, find_header
-
-_REFERENCE = r"""\br\s*=\s*["'][^"']{1,64}["']"""
+from ingest.formats.workbook_size import check_size
 
 
 class Workbook(Sheet):
@@ -23,7 +19,7 @@ class Workbook(Sheet):
         import fastexcel
 
         data = member.whole()
-        _check_extent(data, member.name)
+        check_size(data, member.name)
         try:
             book = fastexcel.read_excel(data)
             names = _wanted(book.sheet_names, member.name, options.sheet)
@@ -74,27 +70,3 @@ def _exact(text: pl.DataFrame, numbers: pl.DataFrame) -> pl.DataFrame:
             cells = cells.str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "${1}")
         columns.append(cells)
     return pl.DataFrame(columns)
-
-
-def _check_extent(data: bytes, name: str) -> None:
-    """A sheet is held as a full rectangle, so one far cell in a tiny file can take gigabytes."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if "xl/workbook.xml" not in archive.namelist():
-        raise FormatError(name, None, "this kind of workbook is not read; save it as xlsx or CSV")
-    for entry in archive.infolist():
-        rows, columns, tail = 0, 0, b""
-        with archive.open(entry) as part:
-            while piece := part.read(4 * MEGABYTE):
-                far = _furthest((tail + piece).decode("latin-1"))
-                rows, columns, tail = max(rows, far[0]), max(columns, far[1]), piece[-200:]
-        if rows * columns > MOST_CELLS:
-            cause = f"a sheet spans more than the limit of {MOST_CELLS:,} cells; save it as CSV"
-            raise FormatError(name, None, cause)
-
-
-def _furthest(xml: str) -> tuple[int, int]:
-    found = pl.Series([xml]).str.extract_all(_REFERENCE)[0].str.to_uppercase()
-    rows = found.str.extract(r"(\d+)").str.slice(0, 18).cast(pl.Int64, strict=False)
-    letters = found.str.extract(r"""["']\$?([A-Z]+)\$?\d""").drop_nulls().unique()
-    numbers = (sum((ord(c) - 64) * 26**at for at, c in enumerate(text[::-1])) for text in letters)
-    return max(rows.drop_nulls().unique(), default=0), max(numbers, default=0)

@@ -11,12 +11,13 @@ from ingest.formats.limits import Limits
 from tests.support.tables import parquet, refusal, workbook, zipped
 
 HEADER = b"lon,lat,pm25\n"
-MEGABYTE_OF_ROWS = b"-84.12345,33.1234,1\n" * 50_000
+MEGABYTE_OF_ROWS = (b"-84,33," + b"1" * 92 + b"\n") * 10_000
 
 
 def test_gzip_that_unpacks_to_gigabytes():
     bomb = gzip.compress(HEADER) + gzip.compress(MEGABYTE_OF_ROWS) * 5_000
-    assert "limit of 20 MB" in refusal(bomb, limits=Limits(unpacked_bytes=20_000_000))
+    assert "limit of 200 times its size" in refusal(bomb)
+    assert "limit of 13 MB" in refusal(bomb, limits=Limits(unpacked_bytes=13_000_000))
 
 
 def test_zip_that_unpacks_to_hundreds_of_times_its_size():
@@ -52,9 +53,24 @@ def test_too_many_rows(content):
     assert "limit of 10 rows" in refusal(content, limits=Limits(rows=10))
 
 
-def test_a_tiny_workbook_with_one_far_cell():
+def test_a_tiny_file_whose_cells_repeat_a_long_text():
+    text, count = "a" * 30_000, 20_000
+    frame = pl.DataFrame({"id": text, "lon": [-84] * count, "lat": 33, "pm25": 1})
+    for content in (parquet(frame), workbook(Data=[["id", "lon", "lat"], *[[text] * 100] * 200])):
+        assert len(content) < 200_000
+        assert "limit of 500 MB of text" in refusal(content)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        b'<row><c r="XFD1048576"><v>1</v></c></row>',
+        b"<row/>" * 10_000 + b"<row>" + b"<c/>" * 10_000,
+    ],
+    ids=["by reference", "by count"],
+)
+def test_a_tiny_workbook_with_one_far_cell(more):
     book = zipfile.ZipFile(io.BytesIO(workbook(Data=[["lon", "lat", "pm25"], [-84, 33, 1]])))
-    parts = {
-        name: book.read(name).replace(b'r="C2"', b'r="XFD1048576"') for name in book.namelist()
-    }
+    end = b"</sheetData>"
+    parts = {name: book.read(name).replace(end, more + end) for name in book.namelist()}
     assert "limit of 30,000,000 cells" in refusal(zipped(parts))
