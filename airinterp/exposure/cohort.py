@@ -26,6 +26,7 @@ class CohortExposure:
 
     model: Model
     table: pl.DataFrame
+    file_notes: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -67,7 +68,7 @@ def run_cohort(
         mean=np.where(coverage >= least - 1e-12, figures.mean, np.nan),
     ).fill_nan(None)
     notes = (f"A mean needs estimates for {least:.0%} of a person's time in the measured period.",)
-    return CohortExposure(model, table, notes, _warnings(table))
+    return CohortExposure(model, table, cohort.notes, notes, _warnings(table))
 
 
 def _steps_of(times: pl.Series, model: Model) -> Times:

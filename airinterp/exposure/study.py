@@ -30,7 +30,10 @@ _NEARLY_A_YEAR = 300
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`table` has a row per place. `notes` say how it was done, and `warnings` what may mislead."""
+    """`table` has a row per place. `notes` say how it was done, and `warnings` what may mislead.
+
+    `file_notes` say what was dropped or assumed in reading the places.
+    """
 
     model: Model
     options: ExposureOptions
@@ -40,6 +43,7 @@ class Study:
     series: DayFigures
     geography: Geography | None
     from_census: bool
+    file_notes: tuple[str, ...]
     has_population: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -102,6 +106,7 @@ def run_study(
         series,
         geography_of(places),
         places.census is not None,
+        places.notes,
         places.population is not None,
         notes,
         warnings,

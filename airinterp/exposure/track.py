@@ -28,6 +28,7 @@ class TrackExposure:
     model: Model
     table: pl.DataFrame
     gaps: Mask
+    file_notes: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -72,7 +73,7 @@ def run_track(
     pause = "" if max_gap is None else f", or of over {duration(max_gap / SECOND)},"
     notes = (f"A pause between segments{pause} is not counted as time spent.",)
     warnings = (*_overlap_warnings(times), *_warnings(model, times, values, seconds))
-    return TrackExposure(model, table, gaps, notes, warnings)
+    return TrackExposure(model, table, gaps, track.notes, notes, warnings)
 
 
 def _along(

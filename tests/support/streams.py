@@ -13,7 +13,7 @@ def fleet(second, value=10):
     ]
 
 
-def open_stream(service, name="bikes"):
+def open_stream(service, name="bikes", **settings):
     """Signs up, gives the service's client an API key and makes a stream. Gives the account."""
     account = {"username": "rider", "email": "rider@example.org", "password": "tall green hedge"}
     service.http.post("/api/auth/signup", json=account).raise_for_status()
@@ -21,5 +21,7 @@ def open_stream(service, name="bikes"):
     service.http.headers["Authorization"] = f"Bearer {token}"
     key = service.http.post("/api/auth/keys", json={"name": "fleet"}).json()["key"]
     service.http.headers["Authorization"] = f"Bearer {key}"
-    service.http.post("/api/datasets", json={"name": name, "grid": GRID}).raise_for_status()
+    service.http.post(
+        "/api/datasets", json={"name": name, "grid": GRID} | settings
+    ).raise_for_status()
     return account

@@ -13,7 +13,7 @@ from interpolation.arrays import Floats
 from interpolation.parameters import to_json
 
 # Where a note points into the author's own files, which a reader has no use for.
-_EXAMPLE = re.compile(r" \(first in .*\)\.$")
+_EXAMPLE = re.compile(r" \((first in .*|[^()]*, line \d+)\)\.$")
 _METHODS = {
     "auto": "robust local kriging of the sites' values, with its settings chosen by how well they "
     "estimate sites that were held out",
@@ -66,6 +66,10 @@ def are_degrees(model: Model, lon: Floats, lat: Floats) -> bool:
     return bool(((lon >= -180) & (lon <= -50) & (lat >= 10) & (lat <= 80)).all())
 
 
+def paragraph(*notes: str) -> str:
+    return " ".join(_EXAMPLE.sub(".", note) for note in notes)
+
+
 def data_facts(model: Model) -> dict[str, str]:
     measurements, samples = model.measurements, model.method.samples
     text = (
@@ -77,9 +81,8 @@ def data_facts(model: Model) -> dict[str, str]:
         hours = (moment(instant(end)) for end in ends)
         first, last = np.datetime_as_string(ends, "D") if measurements.daily else hours
         text += f", {first} to {last}"
-    notes = (_EXAMPLE.sub(".", note) for note in measurements.notes)
     return {
-        "Measurements": " ".join([f"{text}, from {measurements.source}.", *notes]),
+        "Measurements": paragraph(f"{text}, from {measurements.source}.", *measurements.notes),
         "Method": _method(model),
     }
 

@@ -15,6 +15,7 @@ from airinterp.exposure.report.content import (
     are_degrees,
     axis_label,
     data_facts,
+    paragraph,
     unit_of,
 )
 from airinterp.exposure.report.images import Image, embedded
@@ -41,7 +42,8 @@ def track_content(track: TrackExposure) -> Content:
             Headline("With an estimate", share(totals["coverage"], 1), "of the time spent"),
         ],
         list(_track_images(track)),
-        data_facts(track.model) | {"Time": " ".join(track.notes), "Limits": _LIMITS},
+        data_facts(track.model)
+        | {"Track": paragraph(*track.file_notes, *track.notes), "Limits": _LIMITS},
     )
 
 
@@ -60,7 +62,8 @@ def cohort_content(cohort: CohortExposure) -> Content:
             Headline("Without an estimate", f"{totals['without_estimate']:,}", "people"),
         ],
         images,
-        data_facts(cohort.model) | {"Coverage": " ".join(cohort.notes), "Limits": _LIMITS},
+        data_facts(cohort.model)
+        | {"Cohort": paragraph(*cohort.file_notes, *cohort.notes), "Limits": _LIMITS},
         [_distribution(means, unit)] if len(means) > 1 else [],
     )
 

@@ -16,6 +16,7 @@ from airinterp.exposure.report.content import (
     are_degrees,
     axis_label,
     data_facts,
+    paragraph,
     unit_of,
 )
 from airinterp.exposure.report.images import Image, embedded
@@ -174,7 +175,9 @@ def _facts(study: Study) -> dict[str, str]:
     measurements, where = study.model.measurements, "at the positions given"
     if study.from_census:
         where = "at the US Census Bureau's centres of population, and with its counts of people"
-    facts = {"Places": f"{_places(study, len(study.table))}, {where}."}
+    facts = {
+        "Places": paragraph(f"{_places(study, len(study.table))}, {where}.", *study.file_notes)
+    }
     if measurements.timed:
         statistic = STATISTICS[daily_statistic(measurements.pollutant)]
         hourly = f"A day's figure is its {statistic}, and needs 18 of its 24 hours."

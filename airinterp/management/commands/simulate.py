@@ -1,10 +1,13 @@
 import subprocess
 import sys
+import threading
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
+
+from django.core.management import CommandError
 
 from airinterp.cli import command
 from airinterp.processes import web
@@ -62,7 +65,7 @@ class Command(command.Command):
                     simulated.write_rows(batches, file, output.lower().endswith(".jsonl"))
                 return
             sink = dataset_sink(options["dataset"], definition, simulated=True)
-            with _web_server(serve, options["dataset"]):
+            with _web_server(serve, options["dataset"], stop):
                 simulated.feed(batches, simulation, definition, sink, self._say)
 
     def _say(self, line: str) -> None:
@@ -88,14 +91,24 @@ def _opened(output: str) -> AbstractContextManager[BinaryIO]:
 
 
 @contextmanager
-def _web_server(port: int | None, dataset: str) -> Iterator[None]:
+def _web_server(port: int | None, dataset: str, stop: threading.Event) -> Iterator[None]:
+    """If the server ends by itself, so does the simulation."""
     if port is None:
         print(f"Feeding the map at /?dataset={dataset} of `airinterp serve`.", file=sys.stderr)
         yield
         return
     with subprocess.Popen(web.prepare(_HOST, port)) as server:
         print(f"Watch it at {web.address_of(_HOST, port)}?dataset={dataset}", file=sys.stderr)
+        threading.Thread(target=_stop_after, args=(server, stop), daemon=True).start()
         try:
             yield
         finally:
+            failed = server.returncode
             server.terminate()
+    if failed:
+        raise CommandError(f"The web server ended with status {failed}")
+
+
+def _stop_after(server: subprocess.Popen[bytes], stop: threading.Event) -> None:
+    server.wait()
+    stop.set()

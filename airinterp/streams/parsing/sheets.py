@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -19,6 +20,7 @@ from ingest.formats.sheet import TOP, Header, Sheet
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _USUAL_TOP = 6
+_ARRAY = re.compile(rb"\s*\[\s*\{")
 
 # A row's cells, or else why it has none.
 Row = Sequence[str | None] | str
@@ -114,13 +116,17 @@ class JsonLines(LiveSheet):
         return None if cells["lon"].has_nulls() else cells
 
     def _row(self, text: str) -> Row:
-        return self.row_of(parsed(text)) if text.strip() else ()
+        remark = text.lstrip().startswith(("#", "//"))
+        return self.row_of(parsed(text)) if text.strip() and not remark else ()
 
 
 def open_sheet(name: str, block: bytes, options: ReadOptions, final: bool) -> LiveSheet | None:
     """None if more lines are needed to tell the columns."""
     top = block.split(b"\n", TOP)[:-1]
     final = final or len(top) >= TOP
+    if _ARRAY.match(block):
+        cause = "it is one JSON array, and a stream takes an object on each line"
+        raise FormatError(name, None, f"{cause}; jq -c '.[]' converts it")
     if any(line.lstrip().startswith(b'{"') for line in top[:3]) or block.lstrip()[:1] == b"{":
         items = [parsed(line) for line in top]
         usable = final or any(isinstance(item, dict) and item for item in items)

@@ -50,11 +50,10 @@ def test_a_study_is_one_page_that_fits_a_phone(printed, write, daily, towns, pag
             ["The track", "Along the way"],
         ),
         (["lon,lat,time", "10,50,2020-07-01T12:00Z"], ["The track"]),
-        (["id,lon,lat,start,end", "a,-84.39,33.75,2012-07-01,"], ["The people&#x27;s means"]),
     ],
-    ids=["a track", "one point with no estimate", "a cohort"],
+    ids=["a track", "one point with no estimate"],
 )
-def test_personal_reports(printed, write, daily, rows, expected):
+def test_a_tracks_report(printed, write, daily, rows, expected):
     printed(daily, "--track", write("in.csv", *rows), "--report", "report.html")
     assert titles() == expected
 
@@ -83,3 +82,13 @@ def test_one_remote_atoll_does_not_shrink_the_national_map():
     lon, lat = np.append(np.linspace(-122, -71, 2000), -175.86), np.append(np.full(2000, 42), 27.78)
     assert Canvas(lon, lat, True).left_off == 1
     assert not Projection.around(lon[::100], lat[::100], True).national
+
+
+def test_a_cohorts_report_has_its_distribution_and_what_was_dropped(printed, write, daily):
+    rows = "a,-84.39,33.75,2012-07-01,", "b,-104.99,39.74,2012-07-01,", "c,,,2012-07-01,"
+    cohort = write("private.csv", "id,lon,lat,start,end", *rows)
+    printed(daily, "--cohort", cohort, "--report", "report.html")
+    text = Path("report.html").read_text("utf-8")
+    assert titles() == ["The people&#x27;s means"]
+    assert re.findall("<td>(.*?)</td>", text)[:4] == ["2", "15.00", "14.14", "6.00"]
+    assert "Dropped 1 row" in text and cohort not in text

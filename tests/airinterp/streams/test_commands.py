@@ -3,6 +3,7 @@ import io
 import json
 import signal
 import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import rasterio
 from django.core.management import CommandError, call_command
 
+from airinterp.processes import web
 from airinterp.streams.batch import Batch, now
 from airinterp.streams.definition import Definition
 from airinterp.streams.pipeline import Pipeline
@@ -76,10 +78,11 @@ def test_what_is_left_out_is_counted_and_explained(tmp_path, capsys):
         (None, [], "No such file"),
         ("lon,lat,time,value\n", [], "no readings"),
         ("lon,lat,time,value\n40,-100,1712674800,1\n", [], "line 2.*swapped"),
+        (json.dumps(fleet(0), indent=2), [], "an object on each line"),
         (lines(fleet(0)), ["--window", "0s"], "window must be"),
         (lines(fleet(0)), ["--strategy", "ring"], "shell, k, ak"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_bad_input_exits_2_and_leaves_nothing(tmp_path, text, flags, message):
     if text:
@@ -165,3 +168,10 @@ def test_one_command_serves_a_simulated_stream(service):
     assert found["simulated"] and found["value"] > 5
     simulator.popen.terminate()
     assert simulator.popen.wait(30) == 0 and not is_listening(service.port)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_simulation_ends_if_its_web_server_does(monkeypatch):
+    monkeypatch.setattr(web, "prepare", lambda *_: [sys.executable, "-c", "raise SystemExit(3)"])
+    with pytest.raises(CommandError, match="web server ended with status 3"):
+        run("simulate", "--serve", "--sensors", 10, f"--grid={GRID}")

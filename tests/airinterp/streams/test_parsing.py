@@ -57,6 +57,7 @@ def rows_of(batch):
         CLEAN.replace("2024-04-09T15:00:0", "171267480").replace("Z", "000"),
         CLEAN.replace("-100.5", "100.5W"),
         LINES,
+        "// exported today\n" + LINES + "# the end\n",
         "\ufeff\n" + LINES.replace("\n", "\r\n"),
     ],
 )
