@@ -42,7 +42,7 @@ def is_observations(text: str) -> bool:
 def parse_hourly(data: bytes, name: str, hour: datetime | None = None) -> Parsed:
     """Reads HourlyData. With `hour`, lines that are stamped for another one are rejected."""
     text = Lines.of(data, name)
-    rows = text.split("|").select(
+    rows = text.split().select(
         "line",
         "text",
         # Some lines end with a separator.
@@ -63,7 +63,7 @@ def parse_hourly(data: bytes, name: str, hour: datetime | None = None) -> Parsed
 def parse_observations(data: bytes, name: str, hour: datetime | None = None) -> Parsed:
     """Reads HourlyAQObs by its column names. A blank value is no reading, and no fault."""
     text = Lines.of(data, name)
-    table = text.split(max(",;\t", key=text.frame["text"][0].count))
+    table = lines.from_header(text.split())
     at = lines.header(table, name, ("AQSID", "Latitude", "Longitude", "ValidDate", "ValidTime"))
     sites = table.slice(1).with_columns(
         whole=pl.col("fields").list.len() == len(table["fields"][0]),
@@ -79,7 +79,7 @@ def parse_observations(data: bytes, name: str, hour: datetime | None = None) -> 
     )
     readings = [
         sites.filter("whole", field(at[title]).is_not_null()).with_columns(
-            parameter=pl.lit(title), unit=field(at.get(f"{title}_unit")), reported=field(at[title])
+            parameter=pl.lit(title), unit=field(at.get(f"{title}unit")), reported=field(at[title])
         )
         for title in at
         if find_pollutant(title)

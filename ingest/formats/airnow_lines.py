@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,10 @@ import polars as pl
 from ingest.formats.errors import FormatError
 
 _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 WRONG_WIDTH = "wrong number of fields"
+# A spreadsheet may have put titles above the header.
+_FIRST_LINES = 20
 
 
 @dataclass(frozen=True)
@@ -51,17 +55,18 @@ class Lines:
 
     @classmethod
     def of(cls, data: bytes, name: str) -> "Lines":
-        text = decode(data).replace("\0", "").replace("\x1a", "")
+        text = unicodedata.normalize("NFC", decode(data)).replace("\0", "").replace("\x1a", "")
         if text.lstrip().startswith("<"):
             raise FormatError(name, None, "it is a web page or an XML reply, not data")
         lines = pl.DataFrame({"text": text.replace("\r\n", "\n").replace("\r", "\n").split("\n")})
-        lines = lines.with_row_index("line", 1).filter(pl.col("text").str.contains(r'[^\s|,"]'))
+        lines = lines.with_row_index("line", 1).filter(pl.col("text").str.contains(r'[^\s|,;"]'))
         if lines.is_empty():
             raise FormatError(name, None, "it is empty")
         return cls(name, lines, text.endswith(("\n", "\r")))
 
-    def split(self, separator: str) -> pl.DataFrame:
+    def split(self) -> pl.DataFrame:
         """Adds `fields`. A quoted field ends with its line, so a stray quote spoils only that."""
+        separator = max("|,;\t", key="".join(self.frame["text"].head(_FIRST_LINES)).count)
         if separator == "|":
             return self.frame.with_columns(fields=pl.col("text").str.split("|"))
         fields = [_csv_fields(text, separator) for text in self.frame["text"]]
@@ -96,13 +101,14 @@ def decode(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, "replace").removeprefix("\ufeff")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        # CP437 has its accented letters at 80-A5, where Latin-1 has none; Latin-1's start at C0.
-        rare = data.translate(None, bytes(range(128)))
-        dos, latin = (len(re.findall(span, rare)) for span in (rb"[\x80-\xa5]", rb"[\xc0-\xff]"))
-        return data.decode("cp437" if dos > latin else "cp1252", "replace")
+    text = data.decode(errors="surrogateescape")
+    strays = _NOT_UTF8.findall(text)
+    # CP437 has its accented letters at 80-A5, where Latin-1 has none; Latin-1's start at C0.
+    dos, latin = sum(c <= "\udca5" for c in strays), sum(c >= "\udcc0" for c in strays)
+    encoding = "cp437" if dos > latin else "cp1252"
+    return _NOT_UTF8.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode(encoding, "replace"), text
+    )
 
 
 def field(index: int | None) -> pl.Expr:
@@ -114,13 +120,27 @@ def field(index: int | None) -> pl.Expr:
 
 
 def number(text: pl.Expr) -> pl.Expr:
-    value = text.str.replace("\u2212", "-").cast(pl.Float64, strict=False)
+    """A decimal comma is read too, except in the likes of 1,234, which may mean thousands."""
+    text = text.str.replace("\u2212", "-")
+    ambiguous = text.str.contains(r"^[-+]?[1-9]\d{0,2},\d{3}$")
+    value = pl.when(~ambiguous).then(text.str.replace(",", ".").cast(pl.Float64, strict=False))
     return pl.when(value.is_finite()).then(value)
 
 
+def from_header(rows: pl.DataFrame) -> pl.DataFrame:
+    """Leaves out the rows above the header, if there is one."""
+    is_header = (
+        rows["text"]
+        .head(_FIRST_LINES)
+        .str.contains("(?i)latitude.+longitude|longitude.+latitude")
+        .arg_true()
+    )
+    return rows.slice(is_header[0]) if len(is_header) else rows
+
+
 def header(rows: pl.DataFrame, name: str, required: Sequence[str]) -> dict[str, int]:
-    """The place of each column of the first row, by its name in lower case."""
-    places = {title.strip().strip('"').lower(): at for at, title in enumerate(rows["fields"][0])}
+    """The place of each column of the first row, by its name in lower case and as one word."""
+    places = {re.sub(r'[\s_"]', "", text).lower(): at for at, text in enumerate(rows["fields"][0])}
     for title in required:
         if title.lower() not in places:
             raise FormatError(name, rows["line"][0], f"the header has no {title} column")

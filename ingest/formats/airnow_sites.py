@@ -24,7 +24,7 @@ _V1_WIDTH = 13  # Of the 23 fields, those after the country are not used.
 def parse_sites(data: bytes, name: str) -> Parsed:
     """Reads either list into one row per id: `site, lon, lat, name, agency, utc_offset`."""
     text = Lines.of(data, name)
-    table, at, width = text.split("|"), _V1_PLACES, _V1_WIDTH
+    table, at, width = lines.from_header(text.split()), _V1_PLACES, _V1_WIDTH
     if "latitude" in table["text"][0].lower():
         at = lines.header(table, name, ("AQSID", "Latitude", "Longitude"))
         table, width = table.slice(1), len(table["fields"][0])

@@ -13,18 +13,20 @@ from django.db import connection
 from airinterp.accounts.models import find_key, issue_key
 from airinterp.jobs.models import Job
 from airinterp.operations import backup
+from airinterp.streams.consumer import serve_streams
 from airinterp.workbench.models import Upload
 from ingest.exclusions import save_exclusion
 from ingest.models import Dataset, Exclusion, Reading
 from ingest.store import read_frame, write_frame
 from tests.airinterp.operations.commands import refusal, run
 from tests.support.airnow import HOUR
+from tests.support.streams import GRID, fleet
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
 @pytest.fixture
-def used(loaded, staff, settings, tmp_path, announced):
+def used(loaded, staff, staff_client, settings, tmp_path, announced):
     """An install with a bit of everything. Gives its user's API key."""
     settings.MEDIA_ROOT = tmp_path / "files"
     group = Group.objects.create(name="Québec\u2028staff")
@@ -37,6 +39,12 @@ def used(loaded, staff, settings, tmp_path, announced):
     upload = Upload.objects.create(owner=staff, name="a.csv", size=3, job=job, dataset=garden)
     default_storage.save(upload.original, ContentFile(b"a,b"))
     default_storage.save("frames/old.zip", ContentFile(b"built again"))
+    staff_client.post("/api/datasets", {"name": "bikes", "grid": GRID}, "application/json")
+    pushed = {"readings": fleet(0) + fleet(60)}
+    staff_client.post("/api/datasets/bikes/readings", pushed, "application/json")
+    serve_streams()
+    assert Dataset.objects.get(name="bikes").stream.windows.exists()
+    staff_client.logout()
     return issue_key(staff, "laptop")[1]
 
 

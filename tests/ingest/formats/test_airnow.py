@@ -69,6 +69,13 @@ def test_encodings_and_line_ends_read_alike(encoding, ending):
     assert rows(text.encode(encoding), "name", "agency") == [("Québec", "Jefferson County")]
 
 
+def test_a_stray_byte_spoils_no_other_letter():
+    text = LINE.replace("North Birmingham", "Que\u0301bec").encode()
+    assert rows(text.replace(b"County", b"Comt\xe9"), "name", "agency") == [
+        ("Québec", "Jefferson Comté")
+    ]
+
+
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -77,6 +84,10 @@ def test_encodings_and_line_ends_read_alike(encoding, ending):
         ("13:00", "13:00:00"),
         ("PM2.5|UG/M3", "pm2.5|µg/m³"),
         ("|", " | "),
+        ("|", ";"),
+        ("|", ","),
+        ("|", "\t"),
+        ("12.5", "12,5"),
     ],
 )
 def test_other_spellings_read_alike(old, new):
@@ -97,7 +108,7 @@ def test_other_spellings_read_alike(old, new):
         ("13:00", "14:00", "stamp is not the file's hour"),
         ("12.5", "", "value is not a number"),
         ("12.5", "NaN", "value is not a number"),
-        ("12.5", "12,5", "value is not a number"),
+        ("12.5", "1,250", "value is not a number"),
         ("UG/M3", "PPB", "unknown unit"),
         ("12.5", "-999", "value is out of range"),
         ("12.5", "1e300", "value is out of range"),
@@ -140,6 +151,14 @@ def test_observations_are_read_by_column_name_and_an_index_is_no_concentration()
         ("060714001", "Hill, East", -117.2, 34.4, "pm25", 9.5),
     ]
     assert parsed.rejected == 0
+
+
+def test_observations_as_a_spreadsheet_saves_them():
+    saved = OBSERVATIONS.replace('","', '";"').replace(".", ",").replace("ValidDate", "Valid date")
+    clean, found = (
+        parse_observations(text.encode(), "a.dat") for text in (OBSERVATIONS, f"sep=;\n{saved}")
+    )
+    assert found.frame.equals(clean.frame)
 
 
 def test_a_stray_quote_in_observations_spoils_only_its_line():

@@ -49,6 +49,11 @@ def test_version_2_joins_on_station_id_then_the_full_id_then_the_short_one():
     assert names["000090606"] == names["124CC0090606"] == names["CC0090606"] == "Alberta"
 
 
+def test_a_title_another_separator_and_spaced_names_change_nothing():
+    saved = "Sites\n" + V2.replace("|", ";").replace("FullAQSID", "Full AQSID")
+    assert sites(saved).equals(sites(V2))
+
+
 def test_a_header_that_lacks_a_column_is_named():
     with pytest.raises(FormatError, match="line 1: the header has no Longitude column"):
         sites(V2.replace("Longitude", "Lng"))
