@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 import polars.selectors as cs
+from django.db.models import QuerySet
 
 from airinterp.workbench.models import Upload
 from airinterp.workbench.storage import scanned
@@ -23,27 +24,32 @@ def upload_rows(upload: Upload, offset: int, limit: int) -> dict[str, Any]:
 
 
 def upload_sites(upload: Upload) -> dict[str, Any]:
-    """As GeoJSON. Of more than `MOST_SITES`, every second, third or so is given."""
     with scanned(upload.table) as rows:
-        figures = (
-            cs.by_name("site", "id", "name", require_all=False).first(),
-            cs.by_name("value", require_all=False).mean(),
-            cs.by_name("population", require_all=False).sum(),
-        )
-        sites = rows.group_by("lon", "lat", maintain_order=True).agg(*figures, rows=pl.len())
-        found = sites.collect()
+        return sites(rows, MOST_SITES)
+
+
+def sites(rows: pl.LazyFrame, most: int) -> dict[str, Any]:
+    """The rows' positions as GeoJSON. Of more than `most`, every second, third or so is given."""
+    figures = (
+        cs.by_name("site", "id", "name", require_all=False).first(),
+        cs.by_name("value", require_all=False).mean(),
+        cs.by_name("population", require_all=False).sum(),
+    )
+    found = rows.group_by("lon", "lat", maintain_order=True).agg(*figures, rows=pl.len()).collect()
     features = [
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": [site.pop("lon"), site.pop("lat")]},
             "properties": site,
         }
-        for site in found.gather_every(math.ceil(len(found) / MOST_SITES)).to_dicts()
+        for site in found.gather_every(math.ceil(len(found) / most)).to_dicts()
     ]
     return {"type": "FeatureCollection", "total": len(found), "features": features}
 
 
-def steps_of(dataset: Dataset, pollutant: str, start: datetime | None, end: datetime | None) -> Any:
+def steps_of(
+    dataset: Dataset, pollutant: str, start: datetime | None, end: datetime | None
+) -> QuerySet[Step]:
     """The steps of a period that have readings, oldest first."""
     steps = Step.objects.filter(dataset=dataset, pollutant=pollutant, site_count__gt=0)
     steps = steps if start is None else steps.filter(time__gte=start)

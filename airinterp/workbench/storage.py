@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import IO, Any, cast
 
 import polars as pl
 from django.core.files import File
@@ -35,13 +35,13 @@ def scratch() -> Iterator[Path]:
 def opened(upload: Upload) -> Iterator[files.Upload]:
     """The file as it was sent, under the name that its owner knows it by."""
     with default_storage.open(upload.original) as stored:
-        yield files.Upload(upload.name, stored.file)
+        yield files.Upload(upload.name, cast(IO[bytes], stored.file))
 
 
 @contextmanager
 def scanned(name: str) -> Iterator[pl.LazyFrame]:
     with default_storage.open(name) as stored:
-        yield pl.scan_parquet(stored.file)
+        yield pl.scan_parquet(cast(IO[bytes], stored.file))
 
 
 def keep(holder: Job | Upload, path: Path, name: str) -> None:

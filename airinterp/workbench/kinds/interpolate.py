@@ -1,31 +1,37 @@
 """`airinterp interpolate` as a job."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+import polars.selectors as cs
 
 from airinterp.batch import sizes
-from airinterp.batch.interpolate import Outcome, interpolate
+from airinterp.batch.interpolate import interpolate
 from airinterp.cli import flags
+from airinterp.export.labels import time_label
 from airinterp.jobs.kinds import Kind, Progress, register
 from airinterp.jobs.models import Job
 from airinterp.workbench import inputs, parts, storage
-from airinterp.workbench.browsing import page
+from airinterp.workbench.browsing import page, sites
 from airinterp.workbench.limits import MOST_OUTPUT_VALUES
 from airinterp.workbench.models import Upload
 from airinterp.workbench.orders import Order, require_few_neighbors
+from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
 from interpolation import registry
+from interpolation.arrays import Times
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
 
 FORMATS = ("csv", "txt", "parquet", "geojson", "nc", "tif", "gif")
 
 _ONLY_FOR_GRIDS = ("tif", "gif")
-_PREVIEW_ROWS = 10
+_PREVIEW_ROWS = 5
+_MOST_POINTS = 20_000
 
 
 class InterpolateOrder(Order):
@@ -82,6 +88,7 @@ class Interpolate(Kind):
         measurements = inputs.measurements(job, inputs.period(given))
         paired = isinstance(targets, Places) and targets.time is not None
         times = None if paired else inputs.times(given, measurements)
+        about = {"unit": measurements.unit, **_period_to_play(measurements, times)}
         if isinstance(targets, Places) and not _by_time(given):
             targets = replace(targets, frame=targets.frame[parts.share(len(targets), chunk)])
         elif times is not None:
@@ -99,23 +106,39 @@ class Interpolate(Kind):
                 progress=progress,
             )
             if chunk[1] == 1:
-                return _published(job, output, outcome)
+                return _published(job, output, about | asdict(outcome))
             storage.keep_part(job, output, chunk[0])
-        return asdict(outcome)
+        return about | asdict(outcome)
 
     def finish(self, job: Job, results: list[dict[str, Any]]) -> dict[str, Any]:
         if len(results) == 1:
             return results[0]
         name, notes = _output(job.parameters), parts.common([part["notes"] for part in results])
-        values, missing = (sum(part[key] for part in results) for key in ("values", "missing"))
+        counts = {key: sum(part[key] for part in results) for key in ("values", "missing")}
         with storage.fetched_parts(job, name, len(results)) as paths, storage.scratch() as folder:
             parts.join(paths, folder / name)
-            return _published(job, folder / name, Outcome(values, missing, tuple(notes)))
+            return _published(job, folder / name, results[0] | counts | {"notes": notes})
 
 
-def _published(job: Job, output: Path, outcome: Outcome) -> dict[str, Any]:
-    preview = _preview(output, outcome.values)
-    return asdict(outcome) | {"preview": preview, "files": storage.keep_results(job, output.parent)}
+def _period_to_play(measurements: Measurements, times: Times | None) -> dict[str, str | None]:
+    """The map can play what has time steps and lies in degrees."""
+    lon, lat = measurements.frame.select(pl.col("lon", "lat").abs().max()).row(0)
+    if times is None or lon > 360 or lat > 90:
+        return {"start": None, "end": None}
+    start, end = (time_label(time, measurements.daily) for time in times[[0, -1]])
+    return {"start": start, "end": end}
+
+
+def _published(job: Job, output: Path, result: dict[str, Any]) -> dict[str, Any]:
+    """A table that the map cannot play also gets its places' means, for a still picture."""
+    result, rows = result | {"preview": None, "points": None}, _scanned(output)
+    if rows is not None:
+        result["preview"] = page(rows.head(_PREVIEW_ROWS).collect(), result["values"])
+    if rows is not None and result["start"] is None:
+        with storage.scratch() as folder:
+            (folder / "points.json").write_text(json.dumps(sites(rows, _MOST_POINTS)))
+            result["points"] = storage.keep_results(job, folder)[0]["url"]
+    return result | {"files": storage.keep_results(job, output.parent)}
 
 
 def _output(given: Mapping[str, Any]) -> str:
@@ -137,12 +160,11 @@ def _targets(job: Job) -> Places | Grid:
     return inputs.places(job, population_column="none")
 
 
-def _preview(path: Path, total: int) -> dict[str, Any] | None:
+def _scanned(path: Path) -> pl.LazyFrame | None:
     if path.suffix == ".parquet":
-        return page(pl.scan_parquet(path).head(_PREVIEW_ROWS).collect(), total)
+        return pl.scan_parquet(path)
     if path.suffix not in (".csv", ".txt"):
         return None
-    separator = "," if path.suffix == ".csv" else "\t"
-    rows = pl.scan_csv(path, separator=separator, infer_schema=False).head(_PREVIEW_ROWS).collect()
-    numbers = [name for name in ("lon", "lat", "value", "low", "high") if name in rows.columns]
-    return page(rows.cast(dict.fromkeys(numbers, pl.Float64)), total)
+    rows = pl.scan_csv(path, separator="," if path.suffix == ".csv" else "\t", infer_schema=False)
+    numbers = cs.by_name("lon", "lat", "value", "low", "high", require_all=False)
+    return rows.with_columns(numbers.cast(pl.Float64))

@@ -119,6 +119,14 @@ def test_a_study_counts_people_and_shows_its_report(bench, samples, places):
     assert b"airinterp exposure data.csv" in b"".join(page.streaming_content)
 
 
+def test_a_result_with_no_times_comes_with_points_to_draw(bench):
+    soil = bench.upload("x,y,zinc\n180000,330000,100\n180200,330000,300\n", distance="planar")
+    grid = "180050,329950,180150,330050,100"
+    result = bench.run("interpolate", samples=soil["id"], grid=grid, method="idw")["result"]
+    (point,) = json.loads(b"".join(bench.client.get(result["points"])))["features"]
+    assert (result["start"], point["properties"]["value"]) == (None, 200)
+
+
 def test_a_track_gets_its_mean(bench, samples):
     track = bench.upload(TRACK, "run.gpx", role="track")["id"]
     result = bench.run("exposure", samples=samples, track=track, method="idw")["result"]

@@ -1,0 +1,99 @@
+/** The cards of a kind's jobs, newest first, each with its progress or its result. */
+
+import { element, fill, icon } from "../dom.js";
+import { formatNumber, gettext } from "../i18n.js";
+import { button, commandLine, notice } from "./parts.js";
+import { attempt, isActive } from "./server.js";
+import { PARAMETERS, state, watch } from "./state.js";
+import { formatMoment, jobState, jobTitle, methodName, settingName } from "./wording.js";
+
+const BADGES = { done: "success", failed: "error", cancelled: "warning" };
+
+/** The method and its parameters, as a job was given them. */
+export function settingOf({ parameters }) {
+  return Object.fromEntries(Object.entries(parameters).filter(([name]) => name === "method" || PARAMETERS.includes(name)));
+}
+
+export function jobSubtitle(job) {
+  const { method = "auto" } = job.parameters;
+  const how = job.kind === "validate" ? method.split(",").map((name) => methodName(name)).join(", ") : settingName(settingOf(job));
+  return `${how} · ${formatMoment(job.created)}`;
+}
+
+/** @param {(job: object) => any} result What a finished job's card holds. */
+export function listJobs(node, kind, result) {
+  const cards = new Map();
+  watch(() => {
+    if (node.closest("[hidden]")) return;
+    const jobs = state.jobs.filter((job) => job.kind === kind);
+    for (const [id, card] of cards) {
+      if (jobs.some((job) => job.id === id)) continue;
+      card.node.remove();
+      cards.delete(id);
+    }
+    for (const job of jobs.toReversed()) {
+      if (!cards.has(job.id)) {
+        for (const earlier of cards.values()) earlier.node.open = earlier.job.state === "running";
+        cards.set(job.id, new Card(job, result));
+        node.prepend(cards.get(job.id).node);
+      }
+      cards.get(job.id).show(job);
+    }
+  });
+}
+
+/** A bar and its caption. `show` moves them on. */
+export function progressBar() {
+  const bar = element("progress", { "aria-label": gettext("Progress") });
+  const caption = element("span", { class: "muted small" });
+  const show = (job) => {
+    const measured = job.progress > 0 && job.progress < 1;
+    if (measured) bar.value = job.progress;
+    else bar.removeAttribute("value");
+    const stage = job.state === "queued" ? gettext("Waiting for a worker…") : job.progress ? gettext("Finishing…") : gettext("Starting…");
+    fill(caption, measured ? `${formatNumber(100 * job.progress, 0)}%` : stage);
+  };
+  return { node: element("div", { class: "progress" }, bar, caption), show };
+}
+
+class Card {
+  constructor(job, result) {
+    Object.assign(this, { job, result, progress: progressBar(), drawn: null });
+    this.badge = element("span");
+    this.body = element("div", { class: "stack" });
+    const title = element("span", {}, element("strong", {}, jobTitle(job)), element("span", { class: "muted small" }, jobSubtitle(job)));
+    const attributes = { id: `job-${job.id}`, class: "card job", open: true, ontoggle: () => this.drawBody() };
+    this.node = element("details", attributes, element("summary", {}, title, this.badge), this.body);
+  }
+
+  show(job) {
+    this.job = job;
+    this.progress.show(job);
+    this.badge.className = `badge ${BADGES[job.state] ?? ""}`;
+    fill(this.badge, jobState(job));
+    // By then, a card that a newer one has closed is known to need no body yet.
+    queueMicrotask(() => this.drawBody());
+  }
+
+  drawBody() {
+    const { job } = this;
+    const stage = isActive(job) ? "active" : job.state;
+    if (!this.node.open || stage === this.drawn) return;
+    this.drawn = stage;
+    const post = (action) => () => attempt("POST", `jobs/${job.id}/${action}`);
+    const remove = () => confirm(gettext("Delete this result and its files?")) && attempt("DELETE", `jobs/${job.id}`);
+    const actions = [
+      stage === "active" && button(gettext("Cancel"), post("cancel")),
+      ["failed", "cancelled"].includes(stage) && button(gettext("Try again"), post("retry")),
+      stage !== "active" && button([icon("trash"), gettext("Delete")], remove, "danger"),
+    ];
+    fill(
+      this.body,
+      stage === "active" && [this.progress.node, element("p", { class: "help" }, gettext("You can leave this page. The work goes on."))],
+      stage === "failed" && notice("error", job.error),
+      stage === "done" && this.result(job),
+      commandLine(job),
+      element("p", { class: "row" }, actions),
+    );
+  }
+}

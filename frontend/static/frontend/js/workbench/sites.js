@@ -1,0 +1,97 @@
+/** A small map of positions, coloured by their values where they have any. */
+
+import { get } from "../api.js";
+import { element, fill } from "../dom.js";
+import { formatNumber, formatUnit, gettext } from "../i18n.js";
+import { loadRings } from "../map/layers/geography.js";
+import { notice } from "./parts.js";
+
+/** Viridis, from light to dark: none of it is a colour of the AQI. */
+const RAMP = ["#5ec962", "#21918c", "#3b528b", "#440154"];
+const PLAIN = "#2f7fc9";
+/** The map opens on this middle share of the positions, so that a few far ones do not shrink it. */
+const SHARE_IN_VIEW = 0.96;
+
+let outlines;
+
+/**
+ * @param {string} route It gives GeoJSON points.
+ * @param {{unit?: string, caption?: string}} about `caption` says what the values are.
+ */
+export function siteMap(route, query, about = {}) {
+  const canvas = element("div", { class: "site-map", role: "region", "aria-label": gettext("Map of the positions") });
+  const caption = element("figcaption", { class: "row muted small" });
+  outlines ??= Promise.all(["countries", "states"].map(loadRings));
+  Promise.all([get(route, query), outlines]).then(
+    ([sites, rings]) => canvas.isConnected && fill(caption, draw(canvas, sites, rings.flat(), about)),
+    (error) => {
+      outlines = null;
+      fill(caption, notice("error", error.message));
+    },
+  );
+  return element("figure", { class: "sites" }, canvas, caption);
+}
+
+/** Gives the caption. */
+function draw(canvas, { features, total }, rings, { unit, caption }) {
+  const points = features.map(({ geometry }) => geometry.coordinates.toReversed());
+  if (!points.length) return gettext("No site reported then.");
+  const degrees = points.every(([lat, lon]) => Math.abs(lat) <= 90 && Math.abs(lon) <= 360);
+  const options = { attributionControl: false, scrollWheelZoom: false, zoomSnap: 0.25, dragging: !L.Browser.mobile };
+  const map = L.map(canvas, { ...options, ...(degrees ? { maxZoom: 16 } : { crs: L.CRS.Simple, minZoom: -20 }) });
+  const fit = () => map.invalidateSize().fitBounds(middleOf(points), { padding: [24, 24], animate: false });
+  fit();
+  new ResizeObserver(() => (canvas.isConnected ? canvas.offsetWidth && fit() : map.remove())).observe(canvas);
+  if (degrees) drawLand(map, rings);
+  const values = features.map(({ properties }) => properties.value).filter(Number.isFinite);
+  const [low, high] = middle(values);
+  const renderer = L.canvas({ pane: "markerPane" });
+  const radius = points.length > 2000 ? 2 : points.length > 200 ? 3.5 : 5;
+  features.forEach(({ properties }, at) => {
+    if (values.length && properties.value === null) return;
+    const fillColor = values.length ? colourAt((properties.value - low) / (high - low) || 0) : PLAIN;
+    const style = { renderer, radius, fillColor, fillOpacity: 0.9, color: "#ffffff", weight: radius > 2 ? 0.7 : 0 };
+    L.circleMarker(points[at], style).bindTooltip(() => tooltip(properties, points[at], unit)).addTo(map);
+  });
+  const thinned = { shown: formatNumber(points.length), total: formatNumber(total) };
+  return [
+    values.length > 0 && legend(caption, low, high, unit),
+    total > points.length && gettext("The map shows %(shown)s of %(total)s positions.", thinned),
+  ];
+}
+
+function drawLand(map, rings) {
+  const shapes = rings.map((ring) => [ring.points.map((point) => L.CRS.EPSG3857.pointToLatLng(point, 0))]);
+  L.polygon(shapes, { className: "land", interactive: false, fillRule: "nonzero" }).addTo(map);
+}
+
+function legend(caption, low, high, unit) {
+  const ramp = element("span", { class: "ramp", style: { background: `linear-gradient(to right, ${RAMP})` } });
+  return [element("span", {}, caption), element("span", { class: "row" }, formatNumber(low), ramp, `${formatNumber(high)} ${formatUnit(unit)}`)];
+}
+
+function tooltip({ site, id, name, value, population }, [lat, lon], unit) {
+  const lines = [
+    name || site || id || `${formatNumber(lat, 4)}; ${formatNumber(lon, 4)}`,
+    Number.isFinite(value) && `${formatNumber(value)} ${formatUnit(unit)}`,
+    Number.isFinite(population) && `${gettext("Population")}: ${formatNumber(population)}`,
+  ];
+  return element("div", {}, lines.map((line) => line && element("div", {}, line)));
+}
+
+function middle(numbers) {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  const cut = Math.floor((sorted.length * (1 - SHARE_IN_VIEW)) / 2);
+  return [sorted[cut], sorted.at(-1 - cut)];
+}
+
+function middleOf(points) {
+  const [[south, north], [west, east]] = [0, 1].map((axis) => middle(points.map((point) => point[axis])));
+  return L.latLngBounds([south, west], [north, east]).pad(0.04);
+}
+
+function colourAt(share) {
+  const position = Math.min(Math.max(share, 0), 1) * (RAMP.length - 1);
+  const below = Math.min(Math.floor(position), RAMP.length - 2);
+  return `color-mix(in srgb, ${RAMP[below + 1]} ${Math.round(100 * (position - below))}%, ${RAMP[below]})`;
+}

@@ -1,0 +1,77 @@
+/** Step 3: interpolates at places or on a grid. */
+
+import { byId, element, fill, icon } from "../../dom.js";
+import { formatNumber, gettext, ngettext } from "../../i18n.js";
+import { describeCensus, missing, startsJobs } from "../forms.js";
+import { listJobs } from "../jobs.js";
+import { chosenData, chosenUpload, periodOf } from "../measurements.js";
+import { goTo } from "../navigation.js";
+import { button, downloads } from "../parts.js";
+import { chosenSetting, startSetting } from "../setting.js";
+import { state, watch, whenChanged } from "../state.js";
+import { startPicker } from "../uploads/picker.js";
+
+const GRID = ["west", "south", "east", "north", "cell"];
+const USUAL_CELLS_ACROSS = 100;
+
+const form = byId("estimate-form");
+
+export function startEstimate() {
+  describeCensus(byId("estimate").querySelector(".census"), "at");
+  startPicker(byId("targets-picker"), byId("targets-details"), "places", "places");
+  startSetting(form.querySelector(".setting"));
+  whenChanged(byId("grid-fields"), () => chosenData()?.bounds, suggestGrid);
+  byId("grid-fields").addEventListener("input", describeGrid);
+  watch(() => form.elements.format.selectedOptions[0].disabled && (form.elements.format.value = "csv"));
+  startsJobs(form, "interpolate", parameters);
+  listJobs(byId("interpolate-jobs"), "interpolate", (job) => {
+    const show = button([icon("play"), gettext("Watch it on the map")], () => goTo("watch", { result: job.id }), "primary");
+    const links = downloads(job.result.files);
+    links.prepend(show);
+    return [outcome(job), links];
+  });
+}
+
+/** The chosen file of a role, which must have been read. */
+export function readyUpload(key, role) {
+  const upload = chosenUpload(key, role);
+  if (upload?.state !== "ready") throw missing(gettext("Upload a file that can be read first."));
+  return upload;
+}
+
+export function outcome({ result: { values, missing: empty } }) {
+  const made = ngettext("%(count)s value.", "%(count)s values.", values);
+  const gaps = empty > 0 && ngettext("%(count)s is empty, with no measurement near enough.", "%(count)s are empty, with no measurement near enough.", empty);
+  return element("p", {}, made, " ", gaps);
+}
+
+function parameters(values, data) {
+  const common = { ...chosenSetting(), format: values.format };
+  const period = periodOf(data, values.start, values.end);
+  if (state.at === "grid") return { ...common, ...period, grid: GRID.map((name) => values[name]).join(",") };
+  if (state.at !== "file") return { ...common, ...period, at: state.at };
+  const { id, summary } = readyUpload("places", "places");
+  // Places that have times of their own are estimated at those.
+  return { ...common, ...(!summary.start && period), at: id };
+}
+
+/** Round edges just beyond the sites, and a round cell. */
+function suggestGrid(bounds) {
+  if (!bounds) return;
+  const [west, south, east, north] = bounds;
+  const wanted = Math.max(east - west, north - south) / USUAL_CELLS_ACROSS || 0.01;
+  const decade = 10 ** Math.floor(Math.log10(wanted));
+  const cell = decade * [5, 2, 1].find((factor) => factor === 1 || factor * decade <= wanted);
+  const [down, up] = [(edge) => Math.floor(edge / cell) * cell, (edge) => (Math.floor(edge / cell) + 1) * cell];
+  const grid = [down(west), down(south), up(east), up(north), cell];
+  GRID.forEach((name, at) => (form.elements[name].value = Number(grid[at].toPrecision(10))));
+  describeGrid();
+}
+
+function describeGrid() {
+  const [west, south, east, north, cell] = GRID.map((name) => form.elements[name].valueAsNumber);
+  const sides = [east - west, north - south].map((side) => Math.ceil(side / cell - 1e-9));
+  const [width, height] = sides.map((side) => formatNumber(side));
+  const sound = sides.every((side) => side > 0 && side < Infinity);
+  fill(byId("grid-size"), sound && gettext("%(width)s by %(height)s cells. Edges and cells are in the measurements’ coordinates, usually degrees.", { width, height }));
+}

@@ -1,0 +1,64 @@
+/** How a file was read: its figures, its sites, its rows, and what was dropped or assumed. */
+
+import { element, fill } from "../../dom.js";
+import { formatNumber, formatUnit, gettext, ngettext } from "../../i18n.js";
+import { facts, notice, remarks, waiting } from "../parts.js";
+import { rowBrowser } from "../rows.js";
+import { siteMap } from "../sites.js";
+import { whenChanged } from "../state.js";
+import { formatPeriod } from "../wording.js";
+import { correction, OPTION_LABELS } from "./correction.js";
+
+/** @param {() => ?object} chosen */
+export function showUpload(node, chosen) {
+  // Its dataset and its job come and go without changing what is shown.
+  const shown = () => chosen() && { ...chosen(), dataset: null, job: null };
+  whenChanged(node, shown, (upload) => {
+    fill(node, upload && element("div", { class: "card stack" }, element("h3", {}, upload.name), content(upload)));
+  });
+}
+
+function content(upload) {
+  if (upload.state === "reading") return waiting(gettext("Reading the file…"));
+  if (upload.state === "failed") {
+    const cause = upload.problem?.message ?? gettext("The reading was stopped. Try again below.");
+    return [element("div", { role: "alert" }, notice("error", cause)), correction(upload)];
+  }
+  const { summary, id } = upload;
+  const map = siteMap(`uploads/${id}/sites`, {}, { unit: summary.unit, caption: gettext("Mean at each site") });
+  return [
+    summary.simulated && notice("warning", gettext("Simulated data."), " ", gettext("These are not measurements of real air.")),
+    facts(figures(upload), "figures"),
+    element("div", { class: "browse" }, map, rowBrowser(`uploads/${id}/rows`)),
+    element("h4", {}, gettext("How it was read")),
+    facts(layout(summary)),
+    remarks(summary.notes),
+    correction(upload),
+  ];
+}
+
+function figures({ role, summary }) {
+  const { values, unit, population, people } = summary;
+  const range = values && `${formatNumber(values.lowest)} – ${formatNumber(values.highest)} ${formatUnit(unit)}`;
+  const count = (number) => Number.isFinite(number) && formatNumber(number);
+  return [
+    [gettext("Quantity"), summary.label],
+    [role === "measurements" ? gettext("Readings") : gettext("Rows"), count(summary.rows)],
+    [gettext("Sites"), role === "measurements" && count(summary.sites)],
+    [gettext("Population"), count(population)],
+    [gettext("People"), count(people)],
+    [gettext("Values"), range],
+    [gettext("Period"), (summary.start || role === "measurements") && formatPeriod(summary)],
+  ];
+}
+
+function layout({ layouts: [first], files }) {
+  if (!first) return [];
+  const { format, separator, encoding, sheet } = first.details;
+  const kind = [first.kind !== "table" && first.kind, format, separator, encoding, sheet].filter(Boolean).join(", ");
+  const columns = Object.entries(first.roles).filter(([name]) => name in OPTION_LABELS && format !== "gpx");
+  return [
+    [gettext("Format"), files > 1 ? `${kind} (${ngettext("%(count)s file", "%(count)s files", files)})` : kind],
+    ...columns.map(([name, title]) => [OPTION_LABELS[name], element("code", {}, title)]),
+  ];
+}

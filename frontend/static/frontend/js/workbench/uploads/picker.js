@@ -1,0 +1,98 @@
+/** Where a file is dropped, and the list of those that were sent before. */
+
+import { ApiError, apiUrl, csrfToken } from "../../api.js";
+import { element, fill, icon } from "../../dom.js";
+import { gettext } from "../../i18n.js";
+import { chosenUpload } from "../measurements.js";
+import { iconButton, notice } from "../parts.js";
+import { attempt, refresh } from "../server.js";
+import { state, update, whenChanged } from "../state.js";
+import { formatBytes, formatMoment } from "../wording.js";
+import { showUpload } from "./details.js";
+
+const HINTS = {
+  measurements: gettext("A table with longitude, latitude, time and value, or a file from EPA or AirNow. CSV, text, Excel or Parquet, zipped or not."),
+  places: gettext("A table with longitude and latitude, and if you have them an id and a population."),
+  track: gettext("A GPX track, a table of positions and times, or a cohort’s ids, positions, starts and ends."),
+};
+
+/**
+ * @param {HTMLElement} node
+ * @param {HTMLElement} details Shows how the chosen file was read.
+ * @param {string} key The choice that holds its id.
+ */
+export function startPicker(node, details, key, role) {
+  const list = element("fieldset", { class: "uploads" });
+  const status = element("div", { class: "alerts", role: "alert" });
+  fill(node, dropZone(role, (files) => take(files, key, role, status)), status, list);
+  const own = () => state.uploads.filter((upload) => upload.role === role).map(({ id, name, size, created }) => ({ id, name, size, created }));
+  whenChanged(node, own, (uploads) => {
+    const legend = element("legend", {}, gettext("Your files"));
+    fill(list, uploads.length > 0 && legend, uploads.map((upload) => item(upload, node.id, key)));
+  });
+  whenChanged(node, () => [chosenUpload(key, role)?.id, own().length], ([id]) => {
+    for (const radio of list.querySelectorAll("input")) radio.checked = radio.value === id;
+  });
+  showUpload(details, () => chosenUpload(key, role));
+}
+
+function dropZone(role, onFiles) {
+  const onchange = ({ target }) => {
+    onFiles([...target.files]);
+    target.value = "";
+  };
+  // The input covers the zone, so the browser itself takes what is dropped there.
+  const input = element("input", { type: "file", onchange });
+  const zone = element("label", { class: "drop-zone" }, input, icon("upload"), element("strong", {}, gettext("Drop a file here, or choose one")), element("span", { class: "help" }, HINTS[role]));
+  for (const name of ["dragenter", "dragleave", "drop"]) {
+    zone.addEventListener(name, () => zone.classList.toggle("over", name === "dragenter"));
+  }
+  return zone;
+}
+
+function item({ id, name, size, created }, group, key) {
+  const radio = element("input", { type: "radio", name: group, value: id, onchange: () => update({ [key]: id }) });
+  const about = element("span", { class: "muted small" }, `${formatBytes(size)} · ${formatMoment(created)}`);
+  const remove = () => confirm(gettext("Delete %(name)s? Finished results stay.", { name })) && attempt("DELETE", `uploads/${id}`);
+  const label = element("label", { class: "check" }, radio, element("span", {}, element("span", {}, name), about));
+  return element("div", {}, label, iconButton("trash", gettext("Delete %(name)s", { name }), remove));
+}
+
+async function take([file], key, role, status) {
+  if (!file) return;
+  const most = state.terms.limits.upload_bytes;
+  if (file.size > most) {
+    const sizes = { name: file.name, size: formatBytes(file.size), most: formatBytes(most) };
+    return fill(status, notice("error", gettext("%(name)s has %(size)s, and the limit is %(most)s. Try zipping it.", sizes)));
+  }
+  const bar = element("progress", { "aria-label": gettext("Progress") });
+  fill(status, element("div", { class: "progress" }, bar, element("span", { class: "muted small" }, gettext("Uploading…"))));
+  try {
+    const { id } = await post(file, role, (share) => (bar.value = share));
+    await refresh();
+    update({ [key]: id });
+    fill(status);
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    fill(status, notice("error", error.message));
+  }
+}
+
+/** `fetch` does not say how much it has sent. */
+function post(file, role, onProgress) {
+  const form = new FormData();
+  form.append("role", role);
+  form.append("file", file);
+  return new Promise((resolve, reject) => {
+    const request = Object.assign(new XMLHttpRequest(), { responseType: "json" });
+    const failure = { code: "failed", message: gettext("The file could not be sent. Check your connection.") };
+    request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+    request.onloadend = () => {
+      if (request.status === 202) resolve(request.response);
+      else reject(new ApiError(request.status, request.response?.error ?? failure));
+    };
+    request.open("POST", apiUrl("uploads"));
+    request.setRequestHeader("X-CSRFToken", csrfToken());
+    request.send(form);
+  });
+}
