@@ -11,6 +11,8 @@ const STEPS_AHEAD = 6;
 const MOST_LOADING = 2;
 const SCRUB_MS = 150;
 const SHARPEN_MS = 250;
+/** A live window shorter than this is gone before it is worth sharpening. */
+const FLEETING_MS = 10_000;
 
 const loading = new Set();
 let tickets = 0;
@@ -73,9 +75,9 @@ function draw(scene, ticket) {
 
 function afterDrawing(block, ahead) {
   const { sharp } = state.blocks;
-  const live = state.source.stream && state.time === null;
+  const fleeting = state.time === null && state.source.period.step < FLEETING_MS;
   if (state.playing) fetchAhead(ahead);
-  else if (block.z < sharp.z && !live) {
+  else if (block.z < sharp.z && !fleeting) {
     clearTimeout(timer);
     timer = setTimeout(() => show(state.blocks.sharp, { quietly: true }), SHARPEN_MS);
   }

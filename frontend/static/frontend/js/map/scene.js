@@ -1,7 +1,7 @@
 /** All that the map shows of one step. It is loaded whole, and then drawn at once. */
 
 import { apiUrl } from "../api.js";
-import { toIso } from "./clock.js";
+import { MINUTE, toIso } from "./clock.js";
 import { Colours } from "./colours.js";
 import { download } from "./downloads.js";
 import { colourCodes } from "./png.js";
@@ -24,7 +24,8 @@ export class ScenePlan {
     const { source } = state;
     const { dataset, pollutant } = source.query;
     const step = { dataset, pollutant, time: toIso(time) };
-    const resource = (route, query) => ({ url: apiUrl(route, query), revision: source.revision });
+    const revision = isClosed(source, time) ? "" : source.revision;
+    const resource = (route, query) => ({ url: apiUrl(route, query), revision });
     const picture = { layer: source.layer, range: source.valueScale.range, ...block };
     const frame = (query) => resource("frame.png", { ...query, ...step, ...picture });
     const mesh = source.method.name === "sf" ? { ...source.query, method: null, approach: null, time_scale: null } : {};
@@ -53,6 +54,11 @@ export class ScenePlan {
     ]);
     return { source, time, block, colours, pictures, sites, triangles };
   }
+}
+
+/** A stream's version rises all the time, but only its newest windows can still change. */
+function isClosed({ stream, pollutant, period }, time) {
+  return stream && Date.parse(pollutant.latest) - time > Math.max(3 * period.step, MINUTE);
 }
 
 async function features(resource) {

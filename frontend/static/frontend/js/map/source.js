@@ -137,8 +137,7 @@ async function load({ range: [start, end, step], ...choice }) {
   ]);
   const { layer } = choice;
   const scale = layer === "value" ? valueScale : await get("scale", { ...about, layer, range: valueScale.range });
-  // A stream's version rises with every window, but its earlier windows stay as they are.
-  const revision = choice.stream ? "" : String(choice.dataset.version);
+  const revision = String(choice.dataset.version);
   return { ...choice, period: new Period(start, end, step, times.map(Date.parse)), scale, valueScale, revision };
 }
 

@@ -9,6 +9,7 @@ import { formatAmount } from "./wording.js";
 
 const CONTIGUOUS_US = [-125, 24, -66, 50];
 const PLACE_ZOOM = 8;
+const PIN_ROOM = 24;
 /** A double click zooms, and should not pick a place on the way. */
 const DOUBLE_CLICK_MS = 220;
 
@@ -82,7 +83,7 @@ function reveal(position) {
 function isClear(position) {
   const [whole, clear] = [byId("map"), byId("clearing")].map((node) => node.getBoundingClientRect());
   const { x, y } = map.latLngToContainerPoint(position).add([whole.x, whole.y]);
-  return x >= clear.left && x <= clear.right && y >= clear.top && y <= clear.bottom;
+  return x >= clear.left && x <= clear.right && y >= clear.top && y <= clear.bottom - PIN_ROOM;
 }
 
 function follow() {

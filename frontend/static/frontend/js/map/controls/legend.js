@@ -52,6 +52,6 @@ function draw(source, colours) {
     byId("legend"),
     element("figcaption", {}, element("strong", {}, heading), " ", element("span", { class: "muted" }, detail)),
     element("ol", { class: colours.banded && "banded" }, bands),
-    categories.length > 0 && element("p", { "aria-hidden": "true" }, element("span", {}, best), element("span", {}, worst)),
+    categories.length > 0 && element("p", { "aria-hidden": "true" }, [best, gettext("Blank: no estimate"), worst].map((text) => element("span", {}, text))),
   );
 }

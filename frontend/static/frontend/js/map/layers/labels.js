@@ -20,7 +20,7 @@ export function addLabels(map) {
   let cities = [];
   const drawing = new Drawing(map, "labels", 450, (sheet) => paint(sheet, cities));
 
-  watch(["dark"], () => drawing.draw());
+  watch(["dark", "place"], () => drawing.draw());
   watch(["attempt"], async () => {
     if (cities.length) return;
     try {
@@ -41,6 +41,10 @@ function weighed(city, rank, cities) {
   return { ...city, weight: people / (city.region.length > 2 ? 4 : 1) };
 }
 
+function isPinned({ lat, lon }) {
+  return state.place && Math.hypot(lat - state.place[0], lon - state.place[1]) < METRO.degrees;
+}
+
 function paint({ context, zoom, locate, holds }, cities) {
   const least = 190_000 / 2.6 ** (zoom - 4.5);
   const family = getComputedStyle(document.body).fontFamily;
@@ -49,7 +53,7 @@ function paint({ context, zoom, locate, holds }, cities) {
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
   for (const city of cities) {
     if (city.weight < least) break;
-    const point = locate(city.lon, city.lat).subtract([0, zoom < 6 ? 0 : LIFT]).round();
+    const point = locate(city.lon, city.lat).subtract([0, zoom < 6 && !isPinned(city) ? 0 : LIFT]).round();
     if (!holds(point)) continue;
     context.font = city.weight >= MAJOR && zoom >= 4 ? `600 12px ${family}` : `500 11px ${family}`;
     const half = ROOM.add([context.measureText(city.name).width / 2 - ROOM.x / 2, 0]);

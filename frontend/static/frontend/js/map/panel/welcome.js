@@ -5,7 +5,7 @@ import { byId, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
 import { toIso } from "../clock.js";
 import { state, watch } from "../state.js";
-import { goToPlace } from "../viewport.js";
+import { goToPlace, map } from "../viewport.js";
 import { formatAmount } from "../wording.js";
 import { Follower } from "./follower.js";
 import { listing, monitorRow, row } from "./parts.js";
@@ -20,8 +20,8 @@ export function startWelcome() {
     const asking = !hidden && shown && saved.length > 0;
     follower.want(asking ? question(shown, saved) : null);
     if (!asking) drawSaved(null);
-    if (!hidden) drawHighest();
   });
+  watch(["shown", "place", "site", "view"], () => byId("welcome").hidden || drawHighest());
 }
 
 function question({ source, time, colours }, saved) {
@@ -40,6 +40,8 @@ function drawSaved(answer) {
 
 function drawHighest() {
   const { sites = [], source } = state.shown ?? {};
-  const highest = sites.toSorted((a, b) => b.properties.value - a.properties.value).slice(0, HIGHEST);
-  fill(byId("highest"), listing(gettext("Highest readings"), highest.map((site) => monitorRow(site, source))));
+  const bounds = map.getBounds();
+  const inView = sites.filter(({ geometry }) => bounds.contains(geometry.coordinates.toReversed()));
+  const highest = inView.sort((a, b) => b.properties.value - a.properties.value).slice(0, HIGHEST);
+  fill(byId("highest"), listing(gettext("Highest readings in view"), highest.map((site) => monitorRow(site, source))));
 }
