@@ -233,6 +233,8 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "airinterp",
     "DESCRIPTION": "What was in the air at any place and hour, and how sure we are.",
     "VERSION": "1",
+    "SORT_OPERATIONS": False,
+    "SORT_OPERATION_PARAMETERS": False,
     "SWAGGER_UI_DIST": "SIDECAR",
 }
 

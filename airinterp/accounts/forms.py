@@ -14,7 +14,22 @@ from django.utils.translation import gettext_lazy as _
 from airinterp.accounts.models import MAX_KEYS, keys_of
 
 
-class SignUpForm(auth_forms.UserCreationForm):
+class _FaultsAtFirstPassword(auth_forms.SetPasswordMixin):
+    """Django would list a weak password's faults under its confirmation."""
+
+    def validate_password_for_user(self, user: Any, password_field_name: str = "password2") -> None:
+        super().validate_password_for_user(user, password_field_name.replace("2", "1"))
+
+
+class NewPasswordForm(_FaultsAtFirstPassword, auth_forms.SetPasswordForm):
+    pass
+
+
+class ChangePasswordForm(_FaultsAtFirstPassword, auth_forms.PasswordChangeForm):
+    pass
+
+
+class SignUpForm(_FaultsAtFirstPassword, auth_forms.UserCreationForm):
     class Meta:
         model = User
         fields = ("username", "email")

@@ -16,7 +16,13 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from airinterp.accounts.forms import KeyForm, ResetForm, SignUpForm
+from airinterp.accounts.forms import (
+    ChangePasswordForm,
+    KeyForm,
+    NewPasswordForm,
+    ResetForm,
+    SignUpForm,
+)
 from airinterp.accounts.models import issue_key, keys_of
 from airinterp.refusals import refuse
 
@@ -30,6 +36,7 @@ class LogIn(auth_views.LoginView):
 
 class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
     template_name = "accounts/change_password.html"
+    form_class = ChangePasswordForm
     success_url = reverse_lazy("account")
     success_message = _("Your password has been changed.")
 
@@ -49,6 +56,7 @@ class AskForReset(auth_views.PasswordResetView):
 
 class ResetPassword(SuccessMessageMixin, auth_views.PasswordResetConfirmView):
     template_name = "accounts/reset_password.html"
+    form_class = NewPasswordForm
     success_url = reverse_lazy("login")
     success_message = _("Your password has been changed.")
 

@@ -29,6 +29,11 @@ def test_sign_up_shows_what_is_wrong(client):
     assert not User.objects.exists()
 
 
+def test_a_weak_password_is_faulted_where_it_was_typed(client):
+    response = client.post("/accounts/signup", SIGN_UP | {"password1": "123", "password2": "123"})
+    assert list(response.context["form"].errors) == ["password1"]
+
+
 def test_closed_sign_up_is_neither_offered_nor_taken(client, settings):
     assert "/accounts/signup" in client.get("/accounts/login").text
     settings.SIGNUP = False

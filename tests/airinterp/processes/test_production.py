@@ -3,11 +3,13 @@
 They start together on an empty database, and no two share a folder.
 """
 
+import csv
 import os
 import re
 import secrets
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -23,6 +25,7 @@ from tests.support.compose import OURS
 from tests.support.processes import free_port, wait_until
 from tests.support.servers import S3, Redis
 from tests.support.service import Service
+from tests.support.workbench import MEASUREMENTS
 
 URL = "https://air.example.org"
 LIMIT = 20
@@ -48,6 +51,7 @@ def stack(postgis, tmp_path_factory, request):
         AIRINTERP_SOURCE=mirror.folder,
         AIRINTERP_WEB_WORKERS=2,
         AIRINTERP_RATE_LIMIT=f"{LIMIT}/hour",
+        AIRINTERP_USER_RATE_LIMIT="off",
         AIRINTERP_METRICS_TOKEN="for prometheus",
         **s3.variables,
     )
@@ -83,10 +87,35 @@ def stack(postgis, tmp_path_factory, request):
 
 def test_an_hour_reaches_the_api_and_its_frames_reach_s3(stack):
     stack.processes["ingest"].wait_until(stack.s3.names, "a frame", timeout=300)
-    assert all(name.startswith("frames/") for name in stack.s3.names())
     assert stack.ask(POINT).json()["value"] == 10
     assert stack.ask("/api/tiles/3/1/3.png").headers["Content-Type"] == "image/png"
     assert "cannot be read" not in stack.processes["web"].output
+
+
+def test_an_upload_and_the_result_of_its_job_pass_through_s3(stack):
+    account = {"username": "cy", "password": PASSWORD}
+    token = stack.ask("/api/auth/signup", "POST", json=account).json()["token"]
+    ask = partial(stack.ask, headers={"Authorization": f"Bearer {token}"})
+
+    def finished(path):
+        def ended():
+            return (job := ask(path).json())["finished"] and job
+
+        assert stack.processes["worker"].wait_until(ended, "the job")["error"] is None
+        return path
+
+    upload = ask("/api/uploads", "POST", files={"file": ("own.csv", MEASUREMENTS)}).json()
+    finished(f"/api/jobs/{upload['job']}")
+    order = {"samples": upload["id"], "grid": "-85.25,32.75,-84.75,33.25,0.5", "method": "idw"}
+    started = ask("/api/jobs", "POST", json={"kind": "interpolate", "parameters": order})
+    job = finished(started.headers["Location"])
+    (name,) = (name.rpartition("/")[2] for name in stack.s3.names() if name.endswith(".csv"))
+    rows = csv.DictReader(ask(f"{job}/files/{name}").text.splitlines())
+    assert [float(row["value"]) for row in rows] == [10, 11, 12, 13, 14, 15]
+
+    for path in (job, f"/api/uploads/{upload['id']}"):
+        assert ask(path, "DELETE").status_code == 204
+    assert all(name.startswith("frames/") for name in stack.s3.names())
     assert not list(stack.service.folder.glob("*/files"))
 
 
