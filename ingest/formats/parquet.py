@@ -11,8 +11,8 @@ from ingest.formats.errors import FormatError
 from ingest.formats.packing import Member
 from ingest.formats.sheet import TOP, Header, Sheet, check_text
 
-_TEXT = cs.string(include_categorical=True) | cs.enum()
-_PLAIN = _TEXT | cs.numeric() | cs.temporal()
+_CODED = cs.categorical() | cs.enum()
+_PLAIN = _CODED | cs.string() | cs.numeric() | cs.temporal()
 
 
 class Parquet(Sheet):
@@ -23,8 +23,8 @@ class Parquet(Sheet):
             plain = (_PLAIN | cs.boolean() | cs.by_dtype(pl.Null)) - cs.duration()
             self._scan = pl.scan_parquet(io.BytesIO(data)).select(plain)
             self._rows = self._scan.select(pl.len()).collect().item()
-            starts = pl.all().cast(pl.String).str.slice(0, 200).fill_null("")
-            top = self._scan.head(TOP).select(starts).collect()
+            _check_text(self.name, top_rows := self._scan.head(TOP))
+            top = top_rows.select(pl.all().cast(pl.String).fill_null("")).collect()
         rows = [(at, list(row)) for at, row in enumerate(top.iter_rows(), 1)]
         super().__init__(member.name, Header(top.columns, 0, rows), {"format": "parquet"})
 
@@ -32,9 +32,7 @@ class Parquet(Sheet):
         self.check_rows(self._rows, most_rows)
         chosen = {name: pl.nth(column) for name, column in columns.items()}
         with self._reporting_damage():
-            scan = self._scan.select(**chosen)
-            sizes = scan.select(_TEXT.cast(pl.String).str.len_bytes().cast(pl.Int64).sum())
-            check_text(self.name, int(sizes.collect(engine="streaming").to_numpy().sum()))
+            _check_text(self.name, scan := self._scan.select(**chosen))
             cells = scan.with_row_index("line", 1).collect()
         yield cells.with_columns(
             pl.col("line").cast(pl.Int64),
@@ -50,3 +48,9 @@ class Parquet(Sheet):
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             cause = f"the Parquet file is damaged or cut short ({str(error).splitlines()[0]})"
             raise FormatError(self.name, None, cause) from None
+
+
+def _check_text(name: str, scan: pl.LazyFrame) -> None:
+    """Measures the cells where they lie, since any other use of them would copy each."""
+    lengths = scan.select(cs.string().str.len_bytes(), _CODED.cat.len_bytes()).cast(pl.Int64)
+    check_text(name, int(lengths.sum().collect(engine="streaming").to_numpy().sum()))

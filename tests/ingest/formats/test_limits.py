@@ -54,9 +54,10 @@ def test_too_many_rows(content):
 
 
 def test_a_tiny_file_whose_cells_repeat_a_long_text():
-    text, count = "a" * 30_000, 20_000
+    text, count = "a" * 30_000, 17_000
     frame = pl.DataFrame({"id": text, "lon": [-84] * count, "lat": 33, "pm25": 1})
-    for content in (parquet(frame), workbook(Data=[["id", "lon", "lat"], *[[text] * 100] * 200])):
+    book = workbook(Data=[["id", "lon", "lat"], *[[text] * 100] * 200])
+    for content in (parquet(frame), parquet(frame.cast({"id": pl.Categorical})), book):
         assert len(content) < 200_000
         assert "limit of 500 MB of text" in refusal(content)
 
