@@ -14,7 +14,7 @@ from airinterp.surfaces.snapshot import current
 from ingest.models import Dataset
 
 # Longer than any one batch, and the longest that a killed worker holds up a build.
-LEASE = timedelta(seconds=60)
+LEASE = timedelta(seconds=settings.JOB_TIMEOUT)
 
 
 @shared_task
@@ -39,7 +39,7 @@ def build(dataset_id: int) -> None:
         state.update(leased_until=None)
 
 
-@shared_task(every=20)
+@shared_task(every=settings.JOB_TIMEOUT / 3)
 def catch_up() -> None:
     """Starts the builds that a lost message, a killed worker or a command left to do."""
     shared = Dataset.objects.filter(owner=None).exclude(kind=Dataset.Kind.STREAM)
