@@ -26,7 +26,7 @@ class Channel(filesystem.Channel):
     def _queue_bind(self, *args: Any) -> None:
         """See `get_table`."""
 
-    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4().hex}.{queue}.draft"
         try:
             draft.write_text(json.dumps(payload))
@@ -34,7 +34,7 @@ class Channel(filesystem.Channel):
         finally:
             draft.unlink(missing_ok=True)
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         for path in sorted(self.folder.glob(f"*.{queue}.msg")):
             try:
                 message = path.read_bytes()

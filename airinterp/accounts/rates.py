@@ -25,16 +25,17 @@ MAIL_RATE = Rate(10, 3600)
 
 class RateLimits(Layer):
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        if settings.RATE_LIMIT and not request.path_info.startswith("/healthz"):
-            for name, rate in _limits(request):
-                count, left = counter(settings.REDIS_URL).count(name, rate.seconds)
-                if count > rate.requests:
-                    message = _("Too many requests. Try again in %(seconds)d s.")
-                    return too_often(request, "throttled", message % {"seconds": left}, left)
+        for name, rate in _limits(request):
+            count, left = counter(settings.REDIS_URL).count(name, rate.seconds)
+            if count > rate.requests:
+                message = _("Too many requests. Try again in %(seconds)d s.")
+                return too_often(request, "throttled", message % {"seconds": left}, left)
         return self.get_response(request)
 
 
 def _limits(request: HttpRequest) -> Iterator[tuple[str, Rate]]:
+    if not settings.RATE_LIMIT or request.path_info.startswith("/healthz"):
+        return
     if not request.user.is_authenticated:
         yield f"address:{client_address(request)}", settings.RATE_LIMIT
     elif settings.USER_RATE_LIMIT:

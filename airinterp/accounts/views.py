@@ -48,7 +48,7 @@ class AskForReset(auth_views.PasswordResetView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(sends_mail=settings.SENDS_MAIL, **kwargs)
 
-    def form_valid(self, form: ResetForm) -> HttpResponse:
+    def form_valid(self, form: Any) -> HttpResponse:
         form.send_link(self.request)
         messages.info(self.request, _("If an account has that address, a link is on its way."))
         return redirect("login")

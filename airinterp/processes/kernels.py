@@ -48,7 +48,7 @@ def _installed() -> str:
 
 def _cache_folder() -> Path:
     """Beside the source, or wherever else Numba finds that it can write."""
-    return Path(njit(cache=True)(_stamp).stats.cache_path)  # type: ignore[attr-defined]
+    return Path(str(njit(cache=True)(_stamp).stats.cache_path))
 
 
 def _cached_files() -> set[Path]:
@@ -59,5 +59,5 @@ def _cached_files() -> set[Path]:
         if re.search(rb"numba|\.compiling", source.read_bytes())
     ]
     kernels = [item for module in modules for item in vars(module).values() if is_jitted(item)]
-    folders = {kernel.stats.cache_path for kernel in kernels} - {None}
-    return {file for folder in folders for file in Path(folder).glob("*.nb[ic]")}
+    folders = {kernel.stats.cache_path for kernel in kernels}
+    return {file for folder in folders if folder for file in Path(folder).glob("*.nb[ic]")}
