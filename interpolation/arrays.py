@@ -41,14 +41,22 @@ def as_positions(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
 
 def as_times(values: Any, name: str = "time") -> Times:
     """UTC instants in microseconds, from datetime64, datetimes, dates or ISO 8601 text."""
+    times = as_times_or_missing(values, name)
+    require_present(np.isnat(times), name)
+    return times
+
+
+def as_times_or_missing(values: Any, name: str = "time") -> Times:
+    """`as_times`, with NaT for a missing entry."""
     array = _flat(np.atleast_1d(np.asarray(values)), name)
     if array.dtype.kind != "M":
         array = np.array([_instant(item, name) for item in array.tolist()], dtype=TIME)
-    times = np.array(array, dtype=TIME)
-    missing = np.isnat(times)
+    return np.array(array, dtype=TIME)
+
+
+def require_present(missing: Mask, name: str) -> None:
     if missing.any():
         raise InterpolationError(f"{name} is missing in row {missing.argmax()}", name)
-    return times
 
 
 def require_finite(values: Floats, name: str) -> None:

@@ -14,14 +14,16 @@ def embed(lon: Floats, lat: Floats, distance: str) -> Floats:
     """Points of shape (n, 3) whose straight-line distances rank as `distance` does.
 
     On the sphere they are in km, and a straight line is the chord under the great circle.
+    A row of longitudes and a column of latitudes give a grid's cells, row by row.
     """
+    points = np.zeros((*np.broadcast(lon, lat).shape, 3))
     if distance == "planar":
-        return np.column_stack([lon, lat, np.zeros(len(lon))])
-    east, north = np.radians(lon), np.radians(lat)
-    ring = EARTH_RADIUS_KM * np.cos(north)
-    return np.column_stack(
-        [ring * np.cos(east), ring * np.sin(east), EARTH_RADIUS_KM * np.sin(north)]
-    )
+        points[..., 0], points[..., 1] = lon, lat
+    else:
+        east, north = np.radians(lon), np.radians(lat)
+        ring, points[..., 2] = EARTH_RADIUS_KM * np.cos(north), EARTH_RADIUS_KM * np.sin(north)
+        points[..., 0], points[..., 1] = ring * np.cos(east), ring * np.sin(east)
+    return points.reshape(-1, 3)
 
 
 def require_degrees(lon: Floats, lat: Floats) -> None:

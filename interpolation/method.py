@@ -44,6 +44,15 @@ class Method(ABC):
     extrapolate: bool = False
     reach: float | None = None
 
+    def __new__(cls, *_: Any, **settings: Any) -> Self:
+        """Refuses another method's parameter with the same error as `registry.build`."""
+        for name in settings:
+            if name not in cls.__dataclass_fields__:
+                from interpolation.registry import not_taken
+
+                raise not_taken(cls, name)
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         self._samples: Samples | None = None
         for name in self.parameter_names():

@@ -9,10 +9,13 @@ import numpy as np
 from interpolation.arrays import Floats, Indices, Mask
 from interpolation.compiling import kernel
 from interpolation.distance import EARTH_RADIUS_KM, embed
+from interpolation.grid import Grid
 from interpolation.kdtree import KDTree, search
 from interpolation.method import Method
 from interpolation.reduction import site_values
 from interpolation.threads import spread
+
+_CHUNK = 8192
 
 
 def straight_length(length: float, distance: str) -> float:
@@ -47,7 +50,17 @@ class Reach:
             targets = embed(lon[first:last], lat[first:last], self.distance)
             _blank(*self.tree, self.present, self.length, targets, first, values)
 
-        spread(some, len(lon), 8192)
+        spread(some, len(lon), _CHUNK)
+
+    def blank_grid(self, grid: Grid, values: Floats) -> None:
+        """`blank` for a grid's cells, row by row."""
+        lons, lats = grid.lons, grid.lats[:, None]
+
+        def some(top: int, bottom: int) -> None:
+            targets = embed(lons, lats[top:bottom], self.distance)
+            _blank(*self.tree, self.present, self.length, targets, top * grid.width, values)
+
+        spread(some, grid.height, 1 + _CHUNK // grid.width)
 
 
 def _present(method: Method, ticks: Indices) -> Mask:

@@ -32,6 +32,12 @@ def methods_taking(parameter: str) -> list[str]:
     return [name for name in METHODS if parameter in method_class(name).parameter_names()]
 
 
+def not_taken(kind: type[Method], parameter: str) -> InterpolationError:
+    others = ", ".join(methods_taking(parameter))
+    hint = f"it is a parameter of {others}" if others else "no method does"
+    return InterpolationError(f"{kind.name} does not take {parameter}; {hint}", parameter)
+
+
 def build(settings: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> Method:
     """The method that `settings` describe: `method` and its parameters, as text or as values.
 
@@ -42,7 +48,5 @@ def build(settings: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
     taken = kind.parameter_names()
     for name in given:
         if name not in taken:
-            others = ", ".join(methods_taking(name))
-            hint = f"it is a parameter of {others}" if others else "no method does"
-            raise InterpolationError(f"{kind.name} does not take {name}; {hint}", name)
+            raise not_taken(kind, name)
     return kind(**{k: v for k, v in (defaults or {}).items() if k in taken} | given)

@@ -14,8 +14,9 @@ from interpolation.arrays import (
     Mask,
     Times,
     as_floats,
-    as_times,
+    as_times_or_missing,
     require_finite,
+    require_present,
     same_length,
 )
 from interpolation.errors import InterpolationError
@@ -51,13 +52,15 @@ class Samples:
 
     def __init__(self, lon: ArrayLike, lat: ArrayLike, time: Any, value: ArrayLike) -> None:
         x, y, z = as_floats(lon, "lon"), as_floats(lat, "lat"), as_floats(value, "value")
-        ticks = np.zeros(len(z), np.int64) if time is None else as_times(time).view(np.int64)
+        times = np.zeros(len(z), TIME) if time is None else as_times_or_missing(time)
+        ticks = times.view(np.int64)
         same_length(lon=x, lat=y, value=z, **({} if time is None else {"time": ticks}))
         measured = ~np.isnan(z)
         if not measured.any():
             raise InterpolationError("There are no samples with a value", "value")
         for name, column in (("lon", x), ("lat", y), ("value", z)):
             require_finite(np.where(measured, column, 0.0), name)
+        require_present(np.isnat(times) & measured, "time")
 
         x, y, ticks, z = _merged(x[measured], y[measured], ticks[measured], z[measured])
         object.__setattr__(self, "lon", x)

@@ -78,7 +78,9 @@ class MeshSurface(Surface):
         self, lon: Floats, lat: Floats, values: Floats, grid: Grid | None = None
     ) -> Floats:
         gaps = np.isnan(values) if self.make_fallback else None
-        if self.reach:
+        if self.reach and grid:
+            self.reach.blank_grid(grid, values)
+        elif self.reach:
             self.reach.blank(lon, lat, values)
         if gaps is not None and gaps.any() and self._fallback:
             places = np.flatnonzero(gaps.any(axis=0))
