@@ -50,7 +50,7 @@ class Kriging(TunedMethod):
     def _tune(self) -> dict[str, Any]:
         steps = self.samples.steps.view(np.int64)
         chosen = np.unique(np.linspace(0, len(steps) - 1, _FITTED_TIMES).round().astype(int))
-        points = self._points()
+        points = embed(self.samples.sites.lon, self.samples.sites.lat, self.distance)
         variogram = fit_variogram(points, self._values(steps[chosen]), self.distance == "sphere")
         extent = float(np.linalg.norm(np.ptp(points, axis=0)))
         return {"distance": self.distance} | asdict(variogram or Variogram(range=extent or 1.0))
@@ -68,12 +68,8 @@ class Kriging(TunedMethod):
         if count > MOST_NEIGHBORS:
             message = f"kriging takes at most {MOST_NEIGHBORS} neighbors, not {count}"
             raise InterpolationError(message, "neighbors")
-        return KrigingSurface(
-            self._points(), self._values(ticks), self.variogram, count, self.distance, self.reach
-        )
-
-    def _points(self) -> Floats:
-        return embed(self.samples.sites.lon, self.samples.sites.lat, self.distance)
+        known = self.samples.sites.lon, self.samples.sites.lat, self._values(ticks)
+        return KrigingSurface(*known, self.variogram, count, self.distance, self.reach)
 
     def _values(self, ticks: Indices) -> Floats:
         return site_values(self.samples, ticks, self.lag, self.extrapolate)

@@ -6,16 +6,18 @@ from statistics import NormalDist
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel, step
+from interpolation.arrays import Floats, Indices
+from interpolation.compiling import inner, step
 from interpolation.distance import EARTH_RADIUS_KM, embed
-from interpolation.kdtree import KDTree, search
-from interpolation.kriging.system import Correlation, System, hold, new_system, weigh
+from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, rank, z_order
+from interpolation.kriging.system import Batch, Correlation, add, finish, new_batch
 from interpolation.kriging.variogram import Variogram
 from interpolation.surface import Estimates, Surface
 from interpolation.threads import spread
 
 _MOST_TRIALS = 2000
+# The most targets in a thread's chunk, in a large box and in a small one.
+_CHUNK, _LARGE, _SMALL = 8192, 512, 32
 
 
 class KrigingSurface(Surface):
@@ -23,37 +25,42 @@ class KrigingSurface(Surface):
 
     def __init__(
         self,
-        points: Floats,
+        lon: Floats,
+        lat: Floats,
         values: Floats,
         variogram: Variogram,
         neighbors: int,
         distance: str,
         reach: float | None,
     ) -> None:
-        used = np.isfinite(values).any(axis=1)
-        self._points, self._values = points[used], np.ascontiguousarray(values[used].T)
-        self._reported = np.isfinite(self._values)
-        self._tree = KDTree.build(self._points)
+        self._lon, self._lat, self._points = lon, lat, embed(lon, lat, distance)
+        self._values = np.ascontiguousarray(values.T)
         self._neighbors, self._distance = neighbors, distance
-        diameter = 2 * EARTH_RADIUS_KM if distance == "sphere" else 0.0
-        self._model = Correlation(1.0 - variogram.nugget, 3 / variogram.range, diameter)
-        self._reach = math.inf if reach is None else reach
-        if diameter and reach is not None:
+        self._model = Correlation(1.0 - variogram.nugget, 3 / variogram.range, distance == "sphere")
+        self._reach = math.inf if reach is None else float(reach)
+        if distance == "sphere" and reach is not None:
+            diameter = 2 * EARTH_RADIUS_KM
             self._reach = diameter * math.sin(min(reach / diameter, math.pi / 2))
 
     @cached_property
     def sills(self) -> Floats:
         """Per time, the sill at which leave-one-out errors are as large as their variances say."""
-        return _sills(
-            self._tree, self._points, self._values, self._reported, self._model, self._neighbors
-        )
+        sills = np.full(len(self._values), np.nan)
+        for time, values in enumerate(self._values):
+            sites = np.flatnonzero(np.isfinite(values))
+            sites = sites[:: 1 + len(sites) // _MOST_TRIALS]
+            if len(sites) > 1:
+                places = self._lon[sites], self._lat[sites]
+                value, share = self._kriged(*places, values[None], variances=True, others=True)
+                sills[time] = np.sum((value - values[sites]) ** 2) / max(share.sum(), 1e-300)
+        return sills
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
-        return self._kriged(lon, lat, False)[0]
+        return self._kriged(lon, lat, self._values)[0]
 
     def variance_at(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """The values and their kriging variances, each of shape (times, places)."""
-        value, share = self._kriged(lon, lat, True)
+        value, share = self._kriged(lon, lat, self._values, variances=True)
         return value, share * self.sills[:, None]
 
     def intervals_at(self, lon: Floats, lat: Floats, level: float) -> Estimates:
@@ -61,105 +68,96 @@ class KrigingSurface(Surface):
         half = -NormalDist().inv_cdf((1 - level) / 2) * np.sqrt(variance)
         return Estimates(value, value - half, value + half)
 
-    def _kriged(self, lon: Floats, lat: Floats, with_variance: bool) -> tuple[Floats, Floats]:
-        targets = embed(lon, lat, self._distance)
-        value = np.empty((len(self._values), len(targets)))
-        share = np.empty((len(value) * with_variance, len(targets)))
-        known = (self._tree, self._points, self._values, self._reported, self._model)
+    def _kriged(
+        self,
+        lon: Floats,
+        lat: Floats,
+        values: Floats,
+        variances: bool = False,
+        others: bool = False,
+    ) -> tuple[Floats, Floats]:
+        """`others` estimates each site from the rest, however far they are."""
+        value = np.full((len(values), len(lon)), np.nan)
+        share = np.full((len(values), len(lon) * variances), np.nan)
+        if not len(lon):
+            return value, share
+        keys = z_order(np.array(lon), np.array(lat))
+        rules = self._model, self._neighbors, math.inf if others else self._reach, others
 
         def work(start: int, stop: int) -> None:
-            _krige(*known, self._neighbors, self._reach, targets, start, stop, value, share)
+            places, sites = keys[start:stop] & 0xFFFFFFFF, len(self._points)
+            targets = embed(lon[places], lat[places], self._distance), keys[start:stop], places
+            scratch, room = _scratch(sites, self._neighbors), self._neighbors
+            while room:
+                batch = new_batch(room)
+                room = _krige(self._points, values, *rules, *targets, *scratch, batch, value, share)
 
-        spread(work, len(targets), 4096)
+        spread(work, len(lon), max(_LARGE, _CHUNK // max(1, len(values))))
         return value, share
 
 
-@kernel
+def _scratch(sites: int, neighbors: int) -> tuple[Indices, Floats, Floats, Floats]:
+    lists, work = np.empty((4, sites), np.int64), np.empty((3, sites))
+    return lists, work, np.empty((sites, _SMALL)), np.empty((neighbors + 2, _SMALL))
+
+
+@step
 def _krige(
-    tree: KDTree,
     points: Floats,
     values: Floats,
-    reported: Mask,
     model: Correlation,
-    count: int,
+    neighbors: int,
     reach: float,
+    others: bool,
     targets: Floats,
-    start: int,
-    stop: int,
+    keys: Indices,
+    places: Indices,
+    lists: Indices,
+    work: Floats,
+    squares: Floats,
+    ranked: Floats,
+    batch: Batch,
     value: Floats,
     share: Floats,
-) -> None:
-    """One solution serves every time at which all of a target's nearest sites reported."""
-    found, squares = np.empty(len(points), np.int64), np.empty(len(points))
-    every = np.empty(0, np.bool_)
-    shared, own = new_system(count), new_system(count)
-    for place in range(start, stop):
-        target = targets[place]
-        size = search(
-            tree, target, count, _bound(shared, count, points, target), every, found, squares
-        )
-        near, common = size > 0 and squares[0] <= reach**2, np.nan
-        if near:
-            if size > len(shared.sites):
-                shared = new_system(size)
-            hold(shared, model, points, found[:size])
-            common = weigh(shared, model, points, target)
-        for time in range(len(values)):
-            estimate, variance = _weighted(shared, values[time]) if near else np.nan, common
-            if near and math.isnan(estimate):
-                size = search(tree, target, count, np.inf, reported[time], found, squares)
-                variance = np.nan
-                if size > 0 and squares[0] <= reach**2:
-                    if size > len(own.sites):
-                        own = new_system(size)
-                    hold(own, model, points, found[:size])
-                    variance = weigh(own, model, points, target)
-                    estimate = _weighted(own, values[time])
-            value[time, place] = estimate
-            if len(share):
-                share[time, place] = variance
-
-
-@kernel
-def _sills(
-    tree: KDTree, points: Floats, values: Floats, reported: Mask, model: Correlation, count: int
-) -> Floats:
-    found, squares = np.empty(len(points), np.int64), np.empty(len(points))
-    system, sills = new_system(count), np.empty(len(values))
+) -> int:
+    """Returns 0, or else the room to try again with, if ties gave a target too many sites."""
+    every, large, small, chosen = lists[0], lists[1], lists[2], lists[3]
+    near = work[0]
     for time in range(len(values)):
-        others, total, trials = reported[time].copy(), 0.0, 0.0
-        sites: Indices = np.flatnonzero(others)
-        for site in sites[:: 1 + len(sites) // _MOST_TRIALS]:
-            others[site] = False
-            size = search(tree, points[site], count, np.inf, others, found, squares)
-            others[site] = True
-            if size > len(system.sites):
-                system = new_system(size)
-            if size:
-                hold(system, model, points, found[:size])
-                trials += weigh(system, model, points, points[site])
-                total += (_weighted(system, values[time]) - values[time, site]) ** 2
-        sills[time] = total / trials
-    return sills
+        known = 0
+        for site in range(len(points)):
+            every[known] = site
+            known += not math.isnan(values[time, site])
+        wanted = min(neighbors + others, known)
+        if wanted <= others:
+            continue
+        known = narrow(points, every[:known], targets, wanted, work, every)
+        first = large_end = in_large = 0
+        while first < len(targets):
+            if first == large_end:
+                large_end = box_end(keys, first, len(targets), _LARGE)
+                box = targets[first:large_end]
+                in_large = narrow(points, every[:known], box, wanted, work, large)
+            box = targets[first : box_end(keys, first, large_end, _SMALL)]
+            sites = small[: narrow(points, large[:in_large], box, wanted, work, small)]
+            measure(points, sites, box, squares, ranked)
+            rank(squares[: len(sites)].view(np.int64), wanted, ranked.view(np.int64))
+            for lane in range(len(box)):
+                size = choose(sites, squares, lane, ranked[-1, lane], others, chosen, near)
+                if size > batch.sites.shape[1]:
+                    return size + size // 4
+                if reach < np.inf and _least(near, size) > reach * reach:
+                    continue
+                if add(batch, places[first + lane], chosen, near, size):
+                    finish(batch, model, points, values[time], value[time], share[time])
+            first += len(box)
+        finish(batch, model, points, values[time], value[time], share[time])
+    return 0
 
 
-@step
-def _bound(system: System, count: int, points: Floats, target: Floats) -> float:
-    """The nearest sites are no further off than the last target's, which shortens the search."""
-    if system.size[0] < count:
-        return np.inf
-    furthest = 0.0
-    for site in system.sites[: system.size[0]]:
-        square = 0.0
-        for axis in range(3):
-            square += (points[site, axis] - target[axis]) ** 2
-        furthest = max(furthest, square)
-    return math.sqrt(furthest) * (1 + 1e-8)
-
-
-@step
-def _weighted(system: System, values: Floats) -> float:
-    total = 0.0
-    for row in range(system.size[0]):
-        total += system.weights[row] * values[system.sites[row]]
-    return total
+@inner
+def _least(squares: Floats, size: int) -> float:
+    least = np.inf
+    for row in range(size):
+        least = min(least, squares[row])
+    return least

@@ -43,7 +43,9 @@ def fit_variogram(points: Floats, values: Floats, sphere: bool) -> Variogram | N
         return None
     distance, gamma = map(np.concatenate, zip(*found, strict=True))
     # Bins hold ever more pairs, since the shortest distances decide the nugget.
-    edges = np.quantile(distance, np.linspace(0, 1, _BINS + 1)[1:-1] ** 2)
+    edges = np.quantile(
+        distance[:: 1 + len(distance) // 5000], np.linspace(0, 1, _BINS + 1)[1:-1] ** 2
+    )
     place = np.searchsorted(edges, distance)
     count = np.bincount(place)
     held = count > 0

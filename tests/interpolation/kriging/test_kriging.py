@@ -116,3 +116,40 @@ def test_a_bad_setting_is_named(settings, words):
     air = simulated_air(sites=201, steps=1)
     with pytest.raises(InterpolationError, match=words):
         Kriging(**settings).fit(air.samples).predict(*air.rows)
+
+
+def test_sites_tied_with_the_last_neighbour_are_all_used():
+    lon, lat = np.indices((8, 8)).reshape(2, -1).astype(float)
+    value, variogram = np.sin(lon) + lat**2, {"nugget": 0.1, "range": 5.0}
+    model = Kriging(distance="planar", neighbors=5, tuning=variogram)
+    ours = model.fit(Samples(lon, lat, None, value)).predict([3.5, 3.1], [3.5, 3.2])
+    # Around the middle of a square, the fifth nearest corner ties with seven more.
+    assert ours[0] == pytest.approx(
+        pykrige(lon, lat, value, ([3.5], [3.5]), variogram, "planar", 12)[0][0]
+    )
+    assert ours[1] == model.predict([3.1], [3.2])[0]
+
+
+@pytest.mark.parametrize("neighbors", [2, 16, 40])
+def test_dense_targets_get_their_true_nearest_sites_inside_and_far_outside(neighbors):
+    samples = Samples(AIR.lon + 5e6, AIR.lat, None, AIR.values[:, 0])
+    model = Kriging(distance="planar", neighbors=neighbors).fit(samples)
+    lon, lat = Grid(5e6 - 100, 20, 5e6 - 70, 45, 150, 100).centres()
+    known, some = (samples.lon, samples.lat, samples.value), np.s_[::23]
+    theirs = pykrige(*known, (lon[some], lat[some]), model.tuning, "planar", neighbors)[0]
+    np.testing.assert_allclose(model.predict(lon, lat)[some], theirs, rtol=1e-6)
+
+
+def test_the_sill_is_that_of_the_leave_one_out_errors():
+    air, variogram = AIR.sites(np.s_[:25]), {"nugget": 0.2, "range": 3.0}
+    value, squares, shares = air.values[:, 0], 0, 0
+    for site, rest in enumerate(~np.eye(25, dtype=bool)):
+        place = air.lon[[site]], air.lat[[site]]
+        estimate, share = pykrige(air.lon[rest], air.lat[rest], value[rest], place, variogram)
+        squares, shares = squares + (estimate[0] - value[site]) ** 2, shares + share[0]
+    model = Kriging(distance="planar", tuning=variogram).fit(air.samples)
+    assert model.surface(air.times[0]).sills[0] == pytest.approx(squares / shares)
+
+
+def test_no_places_give_no_values():
+    assert Kriging().fit(AIR.samples).predict_series([], [], AIR.times).shape == (4, 0)

@@ -1,0 +1,180 @@
+"""Finds each target's nearest sites by narrowing a list of candidates, box within box.
+
+Lists keep the sites in rising order, so that rounding cannot depend on the other targets.
+"""
+
+import numpy as np
+
+from interpolation.arrays import Floats, Indices
+from interpolation.compiling import inner, kernel, routine
+from interpolation.idw.arithmetic import line_square
+from interpolation.kdtree import TIE
+
+_BITS, _DIGIT = 15, 10
+_SPREAD = sum((np.arange(1 << _BITS) >> bit & 1) << 2 * bit for bit in range(_BITS))
+
+
+@kernel
+def z_order(lon: Floats, lat: Floats) -> Indices:
+    """An order in which runs of places lie close together: each one's key << 32 | its row."""
+    keys, spare = np.empty(len(lon), np.int64), np.empty(len(lon), np.int64)
+    (west, east), (south, north) = _ends(lon), _ends(lat)
+    scale = (len(_SPREAD) - 1) / max(east - west, north - south, 1e-300)
+    for row in range(len(keys)):
+        x, y = int((lon[row] - west) * scale), int((lat[row] - south) * scale)
+        keys[row] = (_SPREAD[x] | _SPREAD[y] << 1) << 32 | row
+    # A radix sort: NumPy's sort would take a fifth of the time that kriging does.
+    starts = np.empty((1 << _DIGIT) + 1, np.int64)
+    for shift in range(32, 32 + 2 * _BITS, _DIGIT):
+        _sort_by_digit(keys, shift, starts, spare)
+        keys, spare = spare, keys
+    return keys
+
+
+@inner
+def _sort_by_digit(keys: Indices, shift: int, starts: Indices, out: Indices) -> None:
+    mask = len(starts) - 2
+    for digit in range(len(starts)):
+        starts[digit] = 0
+    for key in keys:
+        starts[(key >> shift & mask) + 1] += 1
+    for digit in range(mask):
+        starts[digit + 1] += starts[digit]
+    for key in keys:
+        out[starts[key >> shift & mask]] = key
+        starts[key >> shift & mask] += 1
+
+
+@inner
+def box_end(keys: Indices, first: int, stop: int, most: int) -> int:
+    """Ends a run of at most `most` targets where the order takes its longest jump."""
+    if stop - first <= most:
+        return stop
+    end, longest = first, 0
+    for row in range(first + 1, first + most + 1):
+        if keys[row - 1] ^ keys[row] >= longest:
+            end, longest = row, keys[row - 1] ^ keys[row]
+    return end
+
+
+@routine
+def narrow(
+    points: Floats, sites: Indices, targets: Floats, count: int, work: Floats, kept: Indices
+) -> int:
+    """Keeps those `sites` that can be among the `count` nearest of a target; says how many.
+
+    Measured from the squared distance to one site, that to another is linear in the target's
+    position. That bounds it closely, even over a box that is far from all sites.
+    """
+    x, wide = _middle(targets, 0)
+    y, deep = _middle(targets, 1)
+    z, high = _middle(targets, 2)
+    least, most, origin = work[0], work[1], 0
+    for row, site in enumerate(sites):
+        least[row] = _square(points, site, x, y, z)
+        origin = row if least[row] < least[origin] else origin
+    near = points[sites[origin]]
+    for row, site in enumerate(sites):
+        swing = wide * abs(points[site, 0] - near[0]) + deep * abs(points[site, 1] - near[1])
+        swing = 2 * (swing + high * abs(points[site, 2] - near[2]))
+        least[row], most[row] = least[row] - swing, least[row] + swing
+    bound = _smallest(most, len(sites), count, work[2])
+    # Room for ties and for rounding, which also grows with the coordinates themselves.
+    reach = bound + wide * wide + deep * deep + high * high
+    bound += 1e-7 * reach + 1e-13 * np.sqrt(reach) * (abs(x) + abs(y) + abs(z))
+    size = 0
+    for row, site in enumerate(sites):
+        kept[size] = site
+        size += least[row] <= bound
+    return size
+
+
+@routine
+def measure(
+    points: Floats, sites: Indices, targets: Floats, squares: Floats, spare: Floats
+) -> None:
+    """Fills `squares`, (sites, lanes). Spare lanes are filled too, as a short loop is no faster."""
+    x, y, z = spare[0], spare[1], spare[2]
+    for lane in range(len(x)):
+        target = targets[min(lane, len(targets) - 1)]
+        x[lane], y[lane], z[lane] = target[0], target[1], target[2]
+    for row, site in enumerate(sites):
+        east, north, up = points[site, 0], points[site, 1], points[site, 2]
+        for lane in range(len(x)):
+            squares[row, lane] = line_square(east - x[lane], north - y[lane], up - z[lane])
+
+
+@routine
+def rank(squares: Indices, count: int, ranked: Indices) -> None:
+    """Leaves each lane's `count`th least square in the last row of `ranked`.
+
+    Each square sinks through the rows by minima and maxima, so no branch is missed. Narrowed
+    sites are few, so it is mostly shorter to rank from the furthest. The arrays are floats seen
+    as integers, which order alike and vectorise better.
+    """
+    depth, sinking = min(count, len(squares) - count + 1), ranked[-1]
+    sign, lanes = 1 if depth == count else -1, len(sinking)
+    for row in range(len(squares)):
+        for lane in range(lanes):
+            sinking[lane] = sign * squares[row, lane]
+        for place in range(min(row, depth)):
+            for lane in range(lanes):
+                held, falling = ranked[place, lane], sinking[lane]
+                ranked[place, lane], sinking[lane] = min(held, falling), max(held, falling)
+        for lane in range(lanes if row < depth else 0):
+            ranked[row, lane] = sinking[lane]
+    for lane in range(lanes):
+        sinking[lane] = sign * ranked[depth - 1, lane]
+
+
+@inner
+def choose(
+    sites: Indices,
+    squares: Floats,
+    lane: int,
+    last: float,
+    others: bool,
+    chosen: Indices,
+    near: Floats,
+) -> int:
+    """Lists the sites up to the square `last` and its ties. `others` skips one at the target."""
+    size, bound, least = np.uint64(0), last * TIE, 0.0 if others else -1.0
+    for row in range(len(sites)):
+        square = squares[row, np.uint64(lane)]
+        chosen[size], near[size] = sites[row], square
+        size += np.uint64((least < square) & (square <= bound))
+    return np.int64(size)
+
+
+@routine
+def _smallest(values: Floats, size: int, count: int, best: Floats) -> float:
+    """The `count`th smallest of the first `size` values, by insertion with no branch to miss."""
+    for slot in range(count):
+        best[slot] = np.inf
+    for row in range(size):
+        value = values[row]
+        if value < best[count - 1]:
+            below = -np.inf
+            for slot in range(count):
+                best[slot], below = min(best[slot], max(below, value)), best[slot]
+    return best[count - 1]
+
+
+@inner
+def _middle(targets: Floats, axis: int) -> tuple[float, float]:
+    low, high = _ends(targets[:, axis])
+    return (low + high) / 2, (high - low) / 2
+
+
+@inner
+def _ends(values: Floats) -> tuple[float, float]:
+    low, high = np.inf, -np.inf
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return low, high
+
+
+@inner
+def _square(points: Floats, site: int, x: float, y: float, z: float) -> float:
+    row = np.uint64(site)  # Unsigned, or each look-up would test for an index from the end.
+    return line_square(points[row, 0] - x, points[row, 1] - y, points[row, 2] - z)
