@@ -53,10 +53,7 @@ def retune(dataset: Dataset, pollutant: str, start: datetime, end: datetime) -> 
     first, after = period.times[0], period.times[-1] + dataset.step
     if len(period) < recent_steps(dataset):
         period = Period.of(dataset, pollutant, end=end, newest=recent_steps(dataset))
-    if len(period) < SETTLED_STEPS:
-        later = period.times[0] + recent_steps(dataset) * dataset.step
-        period = Period.of(dataset, pollutant, end=later)
-    tuning, stored = _tuned(period, first), _stored(dataset, pollutant)
+    tuning, stored = _tuned(_with_later_steps(period), first), _stored(dataset, pollutant)
     with changing(dataset):
         steps = steps_of(dataset, pollutant).order_by("time").values_list("time", flat=True)
         for kept in (steps.filter(time__lt=first).first(), steps.filter(time__gte=after).first()):
@@ -72,11 +69,11 @@ def _tune_earliest(dataset: Dataset, pollutant: str) -> None:
     first = stored.defer("methods").first()
     period = Period.of(dataset, pollutant, end=first and first.valid_from - dataset.step)
     thin = first is not None and first.steps < SETTLED_STEPS
-    if len(period) < (1 if first is None else min(first.steps, SETTLED_STEPS)):
+    if len(period) < (first.steps if first and thin else 1):
         return
     if first and thin:
         period = Period.of(dataset, pollutant, end=first.end)
-    tuning = _tuned(period, period.times[0])
+    tuning = _tuned(_with_later_steps(period), period.times[0])
     with changing(dataset):
         # A command and a worker may both have got this far.
         if stored.defer("methods").first() == first:
@@ -96,6 +93,15 @@ def _tune_ahead(recent: Period) -> None:
         stored.filter(valid_from__gte=tuning.valid_from).delete()
         tuning.save()
         revise(dataset)
+
+
+def _with_later_steps(period: Period) -> Period:
+    """Lengthens a period that is too short to learn from, and has no steps before it."""
+    if len(period) >= SETTLED_STEPS:
+        return period
+    dataset = period.dataset
+    end = period.times[-1] + (recent_steps(dataset) - len(period)) * dataset.step
+    return Period.of(dataset, period.pollutant, end=end)
 
 
 def _pin(stored: QuerySet[Tuning], time: datetime) -> None:
