@@ -117,7 +117,8 @@ function range(dataset, pollutant) {
   const stored = new Period(earliest, latest, step, []);
   const span = ((USUAL_STEPS[dataset.kind] ?? MOST_STEPS) - 1) * step;
   const end = stored.clamp(state.end);
-  const start = Math.min(end, stored.clamp(state.start ?? end - span));
+  const furthest = end - (state.catalog.limits.steps - 1) * step;
+  const start = Math.min(end, Math.max(furthest, stored.clamp(state.start ?? end - span)));
   if (holds({ start, end }, state.time === null ? null : stored.clamp(state.time))) return [start, end, step];
   // A link to a time outside the period brings a period of its own.
   const around = [-1, 1].map((side) => stored.clamp(stored.clamp(state.time) + (side * span) / 2));

@@ -1,0 +1,79 @@
+"""The map as a test works it."""
+
+import io
+import math
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.frontend.world import NOW, iso
+
+SIZES = {"desktop": {"width": 1280, "height": 720}, "phone": {"width": 360, "height": 700}}
+OFFICIAL = {
+    "good": (0, 228, 0),
+    "moderate": (255, 255, 0),
+    "sensitive": (255, 126, 0),
+    "unhealthy": (255, 0, 0),
+}
+
+expect.set_options(timeout=60_000)
+
+
+class MapPage:
+    """Indexing gives the element with an id. The page's clock stands at `NOW`."""
+
+    def __init__(self, page, url, size="desktop"):
+        self.page, self.url, self.phone = page, url, size == "phone"
+        page.set_viewport_size(SIZES[size])
+        page.add_init_script(f"Date.now = () => {NOW.timestamp() * 1000}")
+
+    def __getitem__(self, name):
+        return self.page.locator(f"#{name}")
+
+    def open(self, path="/", **view):
+        self.page.goto(f"{self.url}{path}?{urlencode(view)}")
+        self.settle()
+
+    def settle(self):
+        expect(self["map"]).to_have_attribute("aria-busy", "false")
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True).locator("visible=true").last
+
+    def expand_panel(self):
+        if self.phone:
+            self.button("Details").click()
+
+    def open_menu(self):
+        if self.phone:
+            self.page.locator(".menu-button").click()
+
+    def expect_hour(self, hour):
+        expect(self["time"]).to_have_attribute("datetime", iso(hour))
+
+    @property
+    def view(self):
+        """What the address holds."""
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
+
+    def point(self, lon, lat):
+        """Where a position must be on the screen, worked out here from the address alone."""
+        centre_lat, centre_lon, zoom = map(float, self.view["view"].split(","))
+        box, side = self["map"].bounding_box(), 256 * 2**zoom
+        east = (lon - centre_lon) / 360
+        south = (_mercator(centre_lat) - _mercator(lat)) / (2 * math.pi)
+        return box["x"] + box["width"] / 2 + east * side, box["y"] + box[
+            "height"
+        ] / 2 + south * side
+
+    def colour(self, lon, lat):
+        """What the screen shows at a position, but for city names, whose room depends on fonts."""
+        self.page.evaluate("document.querySelector('.leaflet-labels-pane').hidden = true")
+        x, y = map(int, self.point(lon, lat))
+        picture = self.page.screenshot(clip={"x": x, "y": y, "width": 1, "height": 1})
+        return Image.open(io.BytesIO(picture)).convert("RGB").getpixel((0, 0))
+
+
+def _mercator(lat):
+    return math.asinh(math.tan(math.radians(lat)))

@@ -1,0 +1,53 @@
+import pytest
+from playwright.sync_api import expect
+
+from airinterp.tuning import tasks
+from airinterp.tuning.assessment import assess
+from tests.frontend.accessibility import assert_accessible
+from tests.support.readings import ask, store, table
+
+READINGS = {hour: {"A": 10 + hour, "B": 20, "C": 30 - hour, "D": 70} for hour in range(3)}
+
+
+@pytest.fixture(autouse=True)
+def no_worker(monkeypatch):
+    monkeypatch.setattr(tasks.assess, "apply_async", lambda *_, **__: None)
+    expect.set_options(timeout=60_000)
+
+
+def test_the_page_waits_for_the_figures_and_then_shows_the_apis(live_server, page, client):
+    dataset = store(READINGS)
+    store({0: 5}, pollutant="o3", sites={"A": (-84, 33)})
+    page.goto(f"{live_server.url}/accuracy")
+    expect(page.get_by_role("status")).to_contain_text("Checking the estimates")
+
+    assess(dataset, "pm25")
+    expect(page.locator("#period")).to_contain_text("12 readings from 4 monitors, Apr 9, 2024")
+    results = ask(client, "accuracy")["results"]
+    shown = page.locator("#methods .miss").all_inner_texts()
+    assert list(map(float, shown)) == pytest.approx([each["mae"] for each in results], abs=0.051)
+    expect(page.locator("#scatter .cell")).to_have_count(len(results[0]["scatter"]["cells"]))
+    expect(page.locator("#by-distance")).to_contain_text("Inside the interval")
+    assert_accessible(page)
+
+    page.get_by_role("radio", name="IDW").check()
+    expect(page.locator("#by-distance")).not_to_contain_text("Inside the interval")
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.reload()
+    expect(page.get_by_role("radio", name="IDW")).to_be_checked()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+    assess(dataset, "o3")
+    page.get_by_role("radio", name="Ozone").check()
+    expect(page.get_by_role("status")).to_contain_text("The monitors are too few")
+    expect(page.locator("#report")).to_be_hidden()
+
+
+def test_an_unknown_dataset_is_named_and_another_can_be_chosen(live_server, page, console_errors):
+    store(READINGS)
+    table("empty")
+    page.goto(f"{live_server.url}/accuracy?dataset=<b>gone</b>")
+    expect(page.get_by_role("status")).to_contain_text("There is no dataset '<b>gone</b>'")
+    assert "404" in console_errors.pop()
+    page.get_by_label("Dataset").select_option("empty")
+    expect(page.get_by_role("status")).to_have_text("There are no readings to check yet.")

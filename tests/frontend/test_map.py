@@ -1,0 +1,322 @@
+"""The map in Chromium. A page load is dear, so each test makes one visit and does a whole task."""
+
+import csv
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+import rasterio
+import xarray
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.frontend.accessibility import assert_accessible
+from tests.frontend.map_page import OFFICIAL, MapPage
+from tests.frontend.world import GAP, HOURS, SITES, at, iso
+
+BARE = {"method": "idw", "colours": "official", "monitors": 0}
+
+
+def test_a_search_tells_how_bad_the_air_is_and_how_far_to_trust_it(screen, site):
+    screen.open(zone="America/Los_Angeles")
+    expect(screen["age"]).to_have_text("Newest data: 70 minutes old")
+    expect(screen["airnow-credit"]).to_contain_text("Preliminary data")
+    expect(screen["simulated"]).to_be_hidden()
+    assert_accessible(screen.page)
+
+    screen["search"].fill("fresno")
+    screen.page.get_by_role("option", name="Fresno, CA").click()
+    expect(screen["panel-title"]).to_have_text("Fresno, CA")
+    expect(screen["trend"]).to_contain_text("Getting worse")
+    screen.page.wait_for_url(re.compile("place="))
+    lat, lon = screen.view["place"].split(",")
+    answer = site.http.get("/api/interp", params={"lat": lat, "lon": lon}).json()
+    expect(screen["index"]).to_have_text(f"AQI {answer['aqi']['value']}")
+    expect(screen["amount"]).to_contain_text("µg/m³ PM2.5, 1-hour average")
+    figures = re.search(r"([\d.]+) .*Likely ([\d.]+) to ([\d.]+)", screen["amount"].text_content())
+    expected = [answer["value"], *answer["interval"]]
+    assert [float(figure) for figure in figures.groups()] == pytest.approx(expected, abs=0.51)
+    for part in ("index", "category", "advice", "trend", "amount"):
+        expect(screen[part]).to_be_in_viewport(ratio=1)
+    expect(screen["announcer"]).to_contain_text("Fresno, CA. AQI")
+    assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    screen.expand_panel()
+    expect(screen["details"]).to_contain_text(re.compile(r"Valley[\d.]+\skm · Test Agency135"))
+    assert_accessible(screen.page)
+    screen["chart"].locator("svg").click(position={"x": 38, "y": 40})
+    screen.expect_hour(HOURS[0])
+    expect(screen["slider"]).to_have_value("0")
+    expect(screen["time"]).to_have_text(re.compile(r"5\s–\s6\sPM PDT Mon, Apr 8, 2024"))  # noqa: RUF001
+
+
+def test_a_place_is_found_by_zip_code_coordinates_or_the_device_and_is_remembered(screen):
+    lon, lat, _ = SITES["Midtown"]
+    screen.page.context.grant_permissions(["geolocation"])
+    screen.page.context.set_geolocation({"longitude": lon, "latitude": lat})
+    screen.open(method="idw")
+    screen["search"].fill("Nowhere at all")
+    expect(screen["search-status"]).to_contain_text("No place found")
+    for text, title in (("30303", "Atlanta, GA 30303"), (at("Fire"), "44.1, -121.3")):
+        screen["search"].fill(text)
+        screen["search"].press("Enter")
+        expect(screen["panel-title"]).to_have_text(title)
+    expect(screen["index"]).to_have_text(re.compile("AQI 1,?047"))
+    expect(screen["category"]).to_have_text("Hazardous")
+
+    screen.button("Use my location").click()
+    expect(screen["panel-title"]).to_have_text("Near Atlanta, GA")
+    expect(screen["index"]).to_have_text("AQI 102")
+    expect(screen["category"]).to_have_text("Unhealthy for sensitive groups")
+    expect(screen["trend"]).to_contain_text("Steady")
+    expect(screen["details"]).to_contain_text(re.compile(r"OzoneAQI 2527\sppb"))
+    screen.button("Save this place").click()
+
+    screen.open()
+    expect(screen["panel-title"]).to_have_text("Near Atlanta, GA")
+    screen.button("Close").click()
+    expect(screen["saved"]).to_contain_text(re.compile(r"Near Atlanta, GA.*AQI \d+"))
+
+
+def test_the_surface_lies_under_its_monitors_at_national_and_city_zoom(screen):
+    screen.open(view="35,-92,4", **BARE)
+    colours = [screen.colour(*SITES[name][:2]) for name in ("North1", "Hot1", "South1")]
+    assert colours == [OFFICIAL["good"], OFFICIAL["unhealthy"], OFFICIAL["good"]]
+
+    screen.open(view="33.765,-84.39,12", power=2, **BARE)
+    assert screen.colour(*SITES["Midtown"][:2]) == OFFICIAL["sensitive"]
+    assert screen.colour(*SITES["Downtown"][:2]) == OFFICIAL["moderate"]
+    # On the way from 35.9 to 12, the estimate passes 35.5 at 33.7765N.
+    assert screen.colour(-84.39, 33.7775) == OFFICIAL["sensitive"]
+    assert screen.colour(-84.39, 33.7755) == OFFICIAL["moderate"]
+
+
+def test_the_legend_says_what_the_colours_show_in_each_set_and_theme(screen):
+    hot, clean, cleaner = (SITES[name][:2] for name in ("Hot1", "North1", "South1"))
+    screen.open(view="36,-91,5", method="idw", monitors=0)
+    expect(screen["legend"]).to_contain_text("Hourly PM2.5 concentration µg/m³")
+    assert screen.colour(*clean) != screen.colour(*cleaner)
+
+    screen["layer"].select_option("aqi")
+    expect(screen["legend"]).to_contain_text("PM2.5 AQI NowCast")
+    assert screen.colour(*clean) == screen.colour(*cleaner) == OFFICIAL["good"]
+    assert screen.colour(*hot) == OFFICIAL["unhealthy"]
+
+    screen.button("Options").click()
+    screen.page.get_by_label("Color vision").check()
+    screen.page.keyboard.press("Escape")
+    screen.settle()
+    assert screen.colour(*clean) == (158, 255, 145)
+
+    light = screen.colour(-92.5, 31.8)
+    screen.open_menu()
+    screen["theme-switch"].click()
+    screen.page.keyboard.press("Escape")
+    screen["method"].select_option("auto")
+    screen["layer"].select_option("uncertainty")
+    expect(screen["legend"]).to_contain_text("PM2.5 uncertainty ± µg/m³ (90%)")
+    assert sum(screen.colour(-92.5, 31.8)) < 200 < 600 < sum(light)
+    assert_accessible(screen.page)
+
+
+def test_time_plays_steps_scrubs_and_shows_its_gaps(screen):
+    screen.open(method="idw", zone="UTC", view="37,-92,8")
+    screen.expect_hour(HOURS[-1])
+    expect(screen["gaps"]).to_have_text("1 step has no data.")
+    expect(screen["track"].locator(".gap")).to_be_visible()
+    screen.button("Previous step").click()
+    screen.expect_hour(HOURS[-2])
+    screen["slider"].fill(str(GAP.hour))
+    expect(screen["messages"]).to_contain_text("No readings at this time.")
+    screen["slider"].press("ArrowRight")
+    screen.expect_hour(HOURS[4])
+
+    # Notes each hour as it is drawn, and whether the surface was there with it.
+    screen.page.evaluate("""() => {
+        window.seen = [];
+        const time = document.querySelector("#time");
+        const canvas = document.querySelector(".leaflet-surface-pane canvas");
+        const painted = () => canvas.getContext("2d")
+            .getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
+        const isNew = () => seen.at(-1)?.[0] !== time.dateTime;
+        const note = () => isNew() && seen.push([time.dateTime, painted()]);
+        new MutationObserver(note).observe(time, { attributes: true });
+    }""")
+    screen["speed"].select_option("4")
+    screen.button("Play").click()
+    screen.page.wait_for_function("() => seen.length > 14")
+    screen.button("Loop").click()
+    expect(screen["play"]).to_have_accessible_name("Play")
+    screen.expect_hour(HOURS[-1])
+    seen = [step for step in screen.page.evaluate("seen") if step[0] != iso(HOURS[4])]
+    assert seen[:13] == [[iso(hour), True] for hour in [*HOURS[5:], *HOURS[:3], HOURS[5]]]
+
+    screen.button("Dates and time zone").click()
+    screen["zone"].select_option("America/Chicago")
+    assert_accessible(screen.page)
+    screen["to"].fill("2024-04-08")
+    screen.button("Show these dates").click()
+    screen.expect_hour(HOURS[4])
+    expect(screen["time"]).to_have_text(re.compile(r"11\sPM\s–\s12\sAM CDT Mon, Apr 8"))  # noqa: RUF001
+
+
+def test_a_late_frame_is_waited_for_and_never_replaces_a_newer_one(desktop):
+    valley, held = SITES["Valley"][:2], []
+    desktop.open(view="36.7,-119.8,7", time=iso(HOURS[0]), **BARE)
+    desktop.page.route(re.compile(r"frame\.png.*T01:00"), lambda route: held.append(route))
+    with desktop.page.expect_request(re.compile(r"frame\.png.*T01:00")):
+        desktop.button("Next step").click()
+    expect(desktop["loading"]).to_be_visible()
+    desktop.expect_hour(HOURS[0])
+    assert desktop.colour(*valley) == OFFICIAL["good"]
+
+    desktop["slider"].fill("4")
+    desktop.expect_hour(HOURS[4])
+    held[0].continue_()
+    desktop.page.wait_for_timeout(1000)
+    assert desktop["time"].get_attribute("datetime") == iso(HOURS[4])
+    assert desktop.colour(*valley) == OFFICIAL["sensitive"]
+
+
+def test_methods_are_compared_and_tuned_and_back_undoes_it(screen, console_errors):
+    screen.open(view="37.5,-92,7", **BARE)
+    screen.page.mouse.click(*screen.point(-92.2, 37.5))
+    expect(screen["amount"]).to_contain_text("Rough: the nearest monitor is")
+    screen["method"].select_option("sf")
+    # The slope from 100 at 37N to 7 at 38.1N passes 58 at 37.5N.
+    expect(screen["amount"].locator("b")).to_have_text(re.compile(r"^5[78]"))
+    screen.button("Close").click()
+
+    screen["method"].select_option("idw")
+    screen.button("Options").click()
+    screen.page.get_by_label("Neighbors").fill("0")
+    screen.button("Apply").click()
+    expect(screen["parameter-error"]).to_contain_text("neighbors")
+    assert "400" in console_errors.pop()
+    screen.page.get_by_label("Neighbors").fill("1")
+    screen.button("Apply").click()
+    expect(screen["parameter-error"]).to_be_hidden()
+    with screen.page.expect_response(re.compile("/api/triangulation")):
+        screen["triangles"].check()
+    assert_accessible(screen.page)
+    screen.page.keyboard.press("Escape")
+    screen.page.go_back()
+    expect(screen["triangles"]).not_to_be_checked()
+
+    screen.button("Compare").click()
+    expect(screen["compared"]).to_have_value("sf")
+    screen.settle()
+    screen["split"].fill("100")
+    assert screen.colour(-92.2, 37.8) == OFFICIAL["good"]
+    screen["split"].fill("0")
+    assert screen.colour(-92.2, 37.8) == OFFICIAL["moderate"]
+    assert screen.view["neighbors"] == "1"
+    screen.page.go_back()
+    expect(screen["swipe"]).to_be_hidden()
+
+
+def test_a_monitor_shows_its_own_history_and_its_name_stays_text(screen):
+    screen.open(view="33.8,-84.2,10", method="idw")
+    screen.page.mouse.click(*screen.point(*SITES["<b>x</b>"][:2]))
+    expect(screen["panel-title"]).to_contain_text("<b>x</b>")
+    expect(screen["index"]).to_have_text("AQI 50")
+    screen.expand_panel()
+    expect(screen["details"]).to_contain_text("Test Agency")
+    expect(screen["chart"].locator("svg")).to_have_accessible_name(re.compile("from 9 to 9"))
+
+
+def test_the_view_is_shared_as_a_link_files_a_call_and_a_frame(screen, site, other_site):
+    def save(name):
+        with screen.page.expect_download() as download:
+            screen.page.get_by_role("link", name=name, exact=True).click()
+        return download.value.path()
+
+    period = {"start": iso(HOURS[4]), "end": iso(HOURS[6]), "time": iso(HOURS[5])}
+    screen.open(view="36.7,-119.8,10", place=at("Valley"), method="idw", power=3, **period)
+    screen.expand_panel()
+    rows = csv.DictReader(save("Series as CSV").read_text().splitlines())
+    assert [float(row["value"]) for row in rows] == [45, 55, 65]
+    screen.expand_panel()
+
+    screen.button("Share").click()
+    assert_accessible(screen.page)
+    call = screen["share-api"].input_value().split('"')[1]
+    assert "power=3" in call
+    assert site.http.get(call).json()["value"] == 55
+    with rasterio.open(save("GeoTIFF")) as raster:
+        assert next(raster.sample([SITES["Valley"][:2]])) == pytest.approx([55], abs=0.1)
+    if not screen.phone:
+        assert Image.open(save("Animated GIF of the period")).n_frames == 3
+        assert max(float(row["value"]) for row in csv.DictReader(save("CSV").open())) > 54.9
+        screen.page.get_by_label("Whole period").check()
+        with xarray.open_dataset(save("NetCDF"), engine="h5netcdf") as cube:
+            assert cube["pm25"].max(["lat", "lon"]).values == pytest.approx([45, 55, 65], abs=0.1)
+
+    link, frame = (screen[name].input_value() for name in ("share-link", "share-embed"))
+    assert dict(parse_qsl(urlsplit(link).query)) == screen.view | {"dataset": "airnow"}
+    (other_site.server.folder / "host.html").write_text(f"<link rel=icon href=data:,>{frame}")
+    screen.page.goto(f"{other_site.url}/host.html")
+    embedded = screen.page.frame_locator("iframe")
+    expect(embedded.locator("#amount b")).to_have_text("55")
+    expect(embedded.locator("#time")).to_have_attribute("datetime", iso(HOURS[5]))
+
+
+def test_it_works_by_keyboard_alone_with_reduced_motion(screen):
+    keyboard = screen.page.keyboard
+
+    def tab_to(name):
+        for _ in range(40):
+            keyboard.press("Tab")
+            if screen.page.evaluate("document.activeElement.id") == name:
+                return
+        raise AssertionError(f"Tab never reaches {name}")
+
+    screen.page.emulate_media(reduced_motion="reduce")
+    screen.open(view=f"{at('Valley')},5", **BARE)
+    expect(screen["map"]).not_to_have_class(re.compile("leaflet-fade-anim"))
+    tab_to("map")
+    keyboard.press("Enter")
+    expect(screen["amount"].locator("b")).to_have_text("135")
+    keyboard.press(",")
+    expect(screen["amount"].locator("b")).to_have_text("125")
+    keyboard.press("Space")
+    expect(screen["play"]).to_have_accessible_name("Pause")
+    keyboard.press("Space")
+    tab_to("slider")
+    keyboard.press("Home")
+    screen.expect_hour(HOURS[0])
+    tab_to("search")
+    keyboard.type("atlanta")
+    expect(screen["suggestions"]).to_contain_text("Atlanta, GA")
+    keyboard.press("Enter")
+    expect(screen["panel-title"]).to_be_focused()
+    keyboard.press("Escape")
+    expect(screen["panel"]).to_be_hidden()
+
+
+def test_it_speaks_spanish(screen):
+    screen.open(place=at("Midtown"), method="idw")
+    screen.open_menu()
+    screen.button("Español").click()
+    expect(screen.page.locator("html")).to_have_attribute("lang", "es")
+    expect(screen["category"]).to_have_text("Insalubre para grupos sensibles")
+    expect(screen["search"]).to_have_attribute("placeholder", "Ciudad o código postal")
+    assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_failures_are_explained_and_can_be_retried(page, site, console_errors):
+    screen = MapPage(page, site.url, "phone")
+    screen.open(dataset="<i>gone</i>", view="north", time="soon", speed=9)
+    expect(screen["messages"]).to_contain_text("There is no dataset “<i>gone</i>”.")
+    page.route(re.compile(r"frame\.png"), lambda route: route.abort())
+    screen.button("Show the default map").click()
+    expect(screen["messages"]).to_contain_text("The server cannot be reached.")
+    page.unroute(re.compile(r"frame\.png"))
+    screen.button("Try again").click()
+    screen.expect_hour(HOURS[-1])
+    expect(screen["messages"]).to_be_empty()
+    assert all("frame.png" in error for error in console_errors)
+    console_errors.clear()
+
+    screen.open(place="25,-140", method="idw")
+    expect(screen["amount"]).to_have_text("No monitor is near enough for an estimate.")
