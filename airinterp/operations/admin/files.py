@@ -1,35 +1,27 @@
 """The source's files, with what became of their lines."""
 
-from typing import Any
-
 from django.contrib import admin
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-from airinterp.operations.admin.staff import StaffAdmin, stamp
+from airinterp.operations.admin.staff import ConditionFilter, StaffAdmin, stamp
 from ingest.models import SourceFile
 
 
-class OutcomeFilter(admin.SimpleListFilter):
+class OutcomeFilter(ConditionFilter):
     title = parameter_name = "outcome"
-    CHOICES = {
+    conditions = {
         "faulty": ("Not loaded", ~Q(problem="")),
         "rejected": ("With rejected lines", Q(rejected__gt=0)),
         "unplaced": ("With unplaced readings", Q(unplaced__gt=0)),
     }
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(key, label) for key, (label, _) in self.CHOICES.items()]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        choice = self.CHOICES.get(self.value() or "")
-        return queryset.filter(choice[1]) if choice else queryset
-
 
 @admin.register(SourceFile)
 class SourceFileAdmin(StaffAdmin):
     list_display = ("name", "accepted", "rejected", "unplaced", "last_loaded", "faults")
+    empty_value_display = ""
     list_filter = (OutcomeFilter, "kind")
     search_fields = ("name",)
     date_hierarchy = "time"

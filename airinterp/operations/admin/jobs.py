@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.views.decorators.http import require_POST
 
 from airinterp.jobs import control
@@ -66,7 +66,7 @@ class RebuildForm(ScopeForm):
 @admin.register(Job)
 class JobAdmin(StaffAdmin):
     change_list_template = "operations/job_list.html"
-    list_display = ("__str__", "covers", "state", "bar", "outcome", "owner", "asked", "control")
+    list_display = ("__str__", "state", "bar", "control", "covers", "outcome", "asked")
     list_filter = ("state", "kind")
     fields = ("id", "covers", "state", "bar", "outcome", "owner", "created", "started", "finished")
 
@@ -113,11 +113,11 @@ class JobAdmin(StaffAdmin):
     def covers(self, job: Job) -> str:
         given = job.parameters
         ends = [(word, given.get(key)) for word, key in (("from", "start"), ("to", "end"))]
-        hours = " ".join(f"{word} {time[:16].replace('T', ' ')}Z" for word, time in ends if time)
+        hours = [f"{word} {time[:16].replace('T', ' ')}Z" for word, time in ends if time]
         keys = given.get("pollutants") or POLLUTANTS
         labels = [each.label for key, each in POLLUTANTS.items() if key in keys]
         some = ", ".join(labels) if len(labels) < len(POLLUTANTS) else "All pollutants"
-        return f"{some} {hours}".strip()
+        return format_html_join("", "<div>{}</div>", zip([some, *hours]))
 
     @admin.display(description="progress")
     def bar(self, job: Job) -> str:

@@ -15,7 +15,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from airinterp.operations.admin.staff import SharedDatasetFilter, StaffAdmin
+from airinterp.operations.admin.staff import ConditionFilter, SharedDatasetFilter, StaffAdmin
 from airinterp.operations.scope import shared_datasets
 from ingest.exclusions import correct_site
 from ingest.hours import floor_hour
@@ -23,6 +23,11 @@ from ingest.models import Site
 from ingest.store import read_sites
 
 _MOST_ON_THE_MAP = 10_000
+
+
+class PositionFilter(ConditionFilter):
+    title = parameter_name = "position"
+    conditions = {"placed": ("Placed", ~Q(point=None)), "unplaced": ("Not placed", Q(point=None))}
 
 
 class PositionForm(forms.ModelForm):
@@ -48,7 +53,7 @@ class SiteAdmin(StaffAdmin):
     readonly_fields = ("dataset", "code", "name", "agency", "utc_offset", "exclusion")
     fields = (*readonly_fields, "longitude", "latitude")
     list_display = ("code", "name", "agency", "position", "exclusion")
-    list_filter = (("dataset", SharedDatasetFilter), ("point", admin.EmptyFieldListFilter))
+    list_filter = (("dataset", SharedDatasetFilter), PositionFilter)
     search_fields = ("code", "name", "agency")
     ordering = ("code", "pk")
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from airinterp.operations.scope import shared_datasets
@@ -12,9 +13,6 @@ from airinterp.operations.scope import shared_datasets
 
 class StaffAdmin(admin.ModelAdmin):
     allowed: tuple[str, ...] = ()
-
-    class Media:
-        css = {"all": ["operations/admin.css"]}
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return request.user.is_staff
@@ -30,6 +28,17 @@ class StaffAdmin(admin.ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return request.user.is_staff and "delete" in self.allowed
+
+
+class ConditionFilter(admin.SimpleListFilter):
+    conditions: dict[str, tuple[str, Q]]
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(key, label) for key, (label, _) in self.conditions.items()]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        chosen = self.conditions.get(self.value() or "")
+        return queryset.filter(chosen[1]) if chosen else queryset
 
 
 class SharedDatasetFilter(admin.RelatedFieldListFilter):

@@ -9,7 +9,8 @@ const NORTH_AMERICA = L.latLngBounds([24, -126], [53, -66]);
 const LAND = { color: "#9aa5b1", weight: 0.7, fillColor: "#f7f7f4", fillOpacity: 1, interactive: false };
 
 const map = L.map("site-map", { preferCanvas: true, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 16 });
-const markers = sites.map(toMarker);
+// The excluded come last, and so are drawn on top.
+const markers = sites.toSorted((a, b) => a.at(-1) - b.at(-1)).map(toMarker);
 map.fitBounds(startingView(), { maxZoom: 6, padding: [12, 12] });
 markers.forEach((marker) => marker.addTo(map));
 addBasemap(map);
