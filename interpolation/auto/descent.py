@@ -9,11 +9,13 @@ import numpy as np
 from interpolation.arrays import Floats
 from interpolation.auto.tuning import Tuning
 
-# A bias of 3% of the mean costs as much as half a percent of error.
-_BIAS_COST = 10.0
+# A bias of 2% of the mean costs as much as half a percent of error.
+_BIAS_COST = 20.0
 _NUDGE = 0.02
 _LONGEST_STEP = 2.0
 _LEAST_GAIN = 3e-4
+# Slopes cost an estimate for each knob and a step only one, so each set serves several steps.
+_ROUNDS, _STEPS_A_ROUND = 3, 3
 
 
 @dataclass(frozen=True)
@@ -52,42 +54,47 @@ class Descent:
     ) -> None:
         self._start, self._knobs, self._caution = start, knobs, caution
         self._estimate, self._observed = estimate, observed
-        self._size = max(float(np.abs(observed).mean()), float(observed.std()), 1e-100)
+        self._size = max(float(np.abs(observed).mean()), 1e-100)
         limits = [knob.limits(getattr(start, knob.name)) for knob in knobs]
         self._lowest, self._highest = np.transpose(limits)
         self._strides = np.zeros(len(knobs))
         self._errors = self._errors_at(self._strides)
-        self.loss = self._loss(self._errors, self._strides)
+        self._least = self._loss(self._errors, self._strides)
 
-    @property
-    def tuning(self) -> Tuning:
+    def run(self) -> Tuning:
+        for _ in range(_ROUNDS):
+            if np.abs(self._errors).mean() < 1e-7:
+                break
+            before, slopes = self._least, self._slopes()
+            for _ in range(_STEPS_A_ROUND):
+                if self._step(slopes) < _LEAST_GAIN:
+                    break
+            if before - self._least < 3 * _LEAST_GAIN:
+                break
         return self._tuning_at(self._strides)
 
-    def run(self, steps: int) -> None:
-        for _ in range(steps):
-            before = self.loss
-            self._step()
-            if before - self.loss < _LEAST_GAIN:
-                return
+    def _slopes(self) -> Floats:
+        nudges = np.where(self._strides + _NUDGE > self._highest, -_NUDGE, _NUDGE)
+        nudged = np.array([self._errors_at(self._strides + row) for row in np.diag(nudges)])
+        return (nudged - self._errors) / nudges[:, None]
 
-    def _step(self) -> None:
-        if np.abs(self._errors).mean() < 1e-7:
-            return
-        direction = self._direction()
+    def _step(self, slopes: Floats) -> float:
+        """Returns how far the loss fell."""
+        before, direction = self._least, self._direction(slopes)
         for share in (1, 0.4, 0.1):
             strides = np.clip(self._strides + share * direction, self._lowest, self._highest)
             errors = self._errors_at(strides)
-            if (loss := self._loss(errors, strides)) < self.loss:
-                self._strides, self._errors, self.loss = strides, errors, loss
-                return
+            if (loss := self._loss(errors, strides)) < before:
+                self._strides, self._errors, self._least = strides, errors, loss
+                break
+        return before - self._least
 
-    def _direction(self) -> Floats:
+    def _direction(self, slopes: Floats) -> Floats:
         errors, strides, unit = self._errors, self._strides, np.eye(len(self._knobs))
-        nudges = np.where(strides + _NUDGE > self._highest, -_NUDGE, _NUDGE)
-        nudged = np.array([self._errors_at(strides + row) for row in unit * nudges])
-        slopes = (nudged - errors) / nudges[:, None]
-        mae, drift = np.abs(errors).mean(), slopes.mean(axis=1)
-        weights = 0.5 / np.mean(errors**2) + 0.5 / mae / np.maximum(np.abs(errors), 0.2 * mae)
+        mae, drift = np.abs(errors).mean() + 1e-7, slopes.mean(axis=1)
+        weights = 0.5 / (np.mean(errors**2) + 1e-14) + 0.5 / mae / np.maximum(
+            np.abs(errors), 0.2 * mae
+        )
         # einsum, because BLAS rounds differently with each number of threads.
         weighted = slopes * weights / len(errors)
         curvature = np.einsum("in,jn->ij", weighted, slopes) + _BIAS_COST * np.outer(drift, drift)

@@ -20,6 +20,7 @@ from interpolation.validation import site_groups
 _FEWEST_GROUPS = 12
 _FEWEST_TRIALS = 50
 _FEWEST_FOR_LEVEL = 8
+_SKEW = 1.1
 # Fewer than a patch has, which finds the same numbers in a third of the time.
 _SEARCH_SITES = 20
 
@@ -34,27 +35,18 @@ _GAP_KNOBS = (
 def learn(samples: Samples, distance: str, lag: np.timedelta64 | None, extrapolate: bool) -> Tuning:
     """With too few sites to hide any, the defaults, scaled to the samples."""
     group = _groups(samples, distance)
-    plain = _scaled_defaults(samples, group, distance)
-    offset = _root_offset(samples.value)
-    starts = [plain] if offset is None else [replace(plain, offset=offset), plain]
-    starts = [_with_levels(start, samples) for start in starts]
+    start = _with_levels(_scaled_defaults(samples, group, distance), samples)
+    network = Network.of(samples, start, lag, extrapolate)
+    tuning, gap_mae = _with_gaps_tuned(network, start)
     if group.max() + 1 < _FEWEST_GROUPS:
-        return _with_gaps_tuned(Network.of(samples, starts[0], lag, extrapolate), starts[0])[0]
-
-    searches = []
-    for start in starts:
-        network = Network.of(samples, start, lag, extrapolate)
-        tuning, gap_mae = _with_gaps_tuned(network, start)
-        trials = site_trials(network, group, tuning)
-        if len(trials.observed) < _FEWEST_TRIALS:
-            return tuning
-        sound = searches[0][3] if searches else _sound(trials, tuning)
-        searches.append((_field_descent(trials, sound, tuning, group), trials, gap_mae, sound))
-        searches[-1][0].run(1)
-    descent, trials, gap_mae, sound = min(searches, key=lambda search: search[0].loss)
-    descent.run(6)
-    read = trials.estimate(descent.tuning)
-    tuning = calibrate(descent.tuning, trials.observed, read)
+        return tuning
+    trials = site_trials(network, group, tuning)
+    if len(trials.observed) < _FEWEST_TRIALS:
+        return tuning
+    sound = _sound(trials, tuning)
+    tuning = _field_descent(trials, sound, tuning, group).run()
+    read = trials.estimate(tuning)
+    tuning = calibrate(tuning, trials.observed, read)
     if gap_mae and (mae := np.abs(read[0] - trials.observed)[sound].mean()):
         tuning = replace(tuning, gap_error=float(np.clip(gap_mae / mae, 0.1, 1)))
     return tuning
@@ -81,16 +73,20 @@ def _scaled_defaults(samples: Samples, group: Indices, distance: str) -> Tuning:
         rough_range=3 * spacing,
         smooth_range=7 * spacing,
         step_seconds=float(np.quantile(waits, 0.25, method="lower")) / 1e6 if len(waits) else None,
+        offset=_root_offset(samples.value),
+        # A few sites understate how much the air varies between them.
+        width=1 + 1.5 / len(first),
     )
 
 
 def _root_offset(values: Floats) -> float | None:
-    """Roots suit an amount: hardly ever below 0, and varying by a good share of itself."""
-    lowest, low, high = np.quantile(values, [0.05, 0.1, 0.9])
+    """Roots suit an amount: hardly ever below 0, and with a long upper tail that they even out."""
+    lowest, low, middle, high = np.quantile(values, [0.05, 0.1, 0.5, 0.95])
     size = float(np.clip(values, 0, high).mean()) or float(np.maximum(values, 0).mean())
-    if size > 0 and lowest >= -0.25 * size and values.std() > 0.25 * size and low >= -0.1 * size:
-        return 0.1 * size
-    return None
+    if size <= 0 or lowest < -0.25 * size or low < -0.1 * size:
+        return None
+    skewed = high - middle > _SKEW * (middle - lowest) or high == 0
+    return 0.1 * size if skewed else None
 
 
 def _with_levels(tuning: Tuning, samples: Samples) -> Tuning:
@@ -117,15 +113,16 @@ def _with_gaps_tuned(network: Network, tuning: Tuning) -> tuple[Tuning, float | 
     def estimate(tried: Tuning) -> Floats:
         return tried.from_field(history.filled(tried))
 
-    descent = Descent(tuning, _GAP_KNOBS, estimate, observed, 0.001 + 5 / len(observed))
-    descent.run(4)
-    return descent.tuning, float(np.abs(estimate(descent.tuning) - observed).mean())
+    tuning = Descent(tuning, _GAP_KNOBS, estimate, observed, 0.001 + 5 / len(observed)).run()
+    return tuning, float(np.abs(estimate(tuning) - observed).mean())
 
 
 def _sound(trials: SiteTrials, tuning: Tuning) -> np.ndarray:
     """Leaves out readings that no estimate could come near, lest a broken monitor set the gain."""
     value, unrest, _ = trials.estimate(tuning, _SEARCH_SITES)
     errors = np.abs(tuning.to_field(trials.observed) - tuning.to_field(value))
+    if tuning.offset is not None:
+        errors += np.sqrt(np.maximum(-trials.observed, 0))
     return errors <= 20 * (unrest + np.median(errors))
 
 
@@ -143,7 +140,7 @@ def _field_descent(trials: SiteTrials, sound: np.ndarray, start: Tuning, group: 
     if np.mean([batch.screened.filled.mean() for batch in batches]) > 0.05:
         knobs.append(Knob("gap_noise", 3.0, 0.01, 100.0, multiplies=True))
     if start.offset is not None:
-        knobs += [Knob("gain", 0.1, 0.95, 1.2), Knob("background", 0.1, 0.75, 1.0)]
+        knobs += [Knob("gain", 0.1, 0.95, 1.25), Knob("background", 0.1, 0.75, 1.0)]
     observed = trials.observed[sound]
     caution = 0.001 + 0.2 / (group.max() + 1) + 5 / len(observed)
     return Descent(

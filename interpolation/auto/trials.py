@@ -16,9 +16,9 @@ from interpolation.threads import spread
 
 Table = TypeVar("Table", Screened, History)
 
-_FOLDS = 10
-_READINGS = 20_000
-_MOST_ROUNDS = 600
+_FOLDS = 5
+_READINGS = 16_000
+_MOST_ROUNDS = 400
 _GAP_READINGS = 8000
 _ROUNDS_PER_BATCH = 20
 
@@ -57,7 +57,7 @@ class SiteTrials:
 
 
 def site_trials(network: Network, group: Indices, tuning: Tuning) -> SiteTrials:
-    """Each round hides a tenth of the groups of sites at one time."""
+    """Each round hides a fifth of the groups of sites at one time."""
     samples = network.samples
     steps = samples.steps.view(np.int64)
     wanted = _FOLDS * _READINGS * len(steps) // len(samples)

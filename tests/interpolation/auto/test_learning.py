@@ -1,0 +1,74 @@
+import json
+
+import numpy as np
+import pytest
+
+from interpolation import Auto, InterpolationError, Kriging, Samples
+from interpolation.validation import validate
+from tests.support.simulated_air import simulated_air
+
+
+@pytest.mark.parametrize("method", [Auto, Kriging])
+def test_nothing_about_a_held_out_site_reaches_its_estimates_or_intervals(method):
+    def held_out(samples):
+        done = validate(samples, method(), folds=2)
+        result = done.results[0]
+        return done.fold, np.array([result.estimates, result.low, result.high])
+
+    samples = simulated_air(sites=50, steps=10).samples
+    site = samples.site == 20
+    changed = Samples(samples.lon, samples.lat, samples.time, samples.value * np.where(site, 3, 1))
+    (fold, before), (_, after) = held_out(samples), held_out(changed)
+    together = fold == fold[site][0]
+    np.testing.assert_array_equal(after[:, together], before[:, together])
+    # Where the site was among those left in, it does move the estimates.
+    assert (after[:, ~together] != before[:, ~together]).mean() > 0.9
+
+
+def test_neither_row_order_nor_threads_change_the_result(model, air, unseen, monkeypatch):
+    monkeypatch.setenv("AIRINTERP_THREADS", "1")
+    order = np.random.default_rng(0).permutation(air.values.size)
+    again = Auto().fit(Samples(*(each[order] for each in (*air.rows, air.values.ravel()))))
+    assert again.tuning == model.tuning
+    ours = again.predict_interval(*unseen.rows)
+    monkeypatch.setenv("AIRINTERP_THREADS", "3")
+    np.testing.assert_array_equal(ours, model.predict_interval(*unseen.rows))
+
+
+def test_a_tuning_survives_json(model, air, unseen):
+    stored = json.loads(json.dumps(model.tuning, allow_nan=False))
+    again = Auto(tuning=stored).fit(air.samples)
+    np.testing.assert_array_equal(
+        again.predict_interval(*unseen.rows), model.predict_interval(*unseen.rows)
+    )
+
+
+def test_a_tuning_made_on_the_sphere_serves_planar_degrees(model, air, unseen):
+    planar = Auto(distance="planar", tuning=model.tuning).fit(air.samples)
+    assert np.abs(planar.predict(*unseen.rows) / model.predict(*unseen.rows) - 1).mean() < 0.03
+
+
+def test_a_second_fit_learns_nothing_from_the_first(air):
+    small = air.sites(np.s_[:5]).samples
+    assert Auto().fit(air.sites(np.s_[5:9]).samples).fit(small).tuning == Auto().fit(small).tuning
+
+
+def test_noisier_readings_are_smoothed_more():
+    quiet, noisy = (simulated_air(80, 8, quirk=size, noise=size).samples for size in (0.01, 0.3))
+    assert Auto().fit(noisy).tuning["nugget"] > 3 * Auto().fit(quiet).tuning["nugget"]
+
+
+def test_sensors_that_never_report_twice_from_one_place_can_be_fitted():
+    random = np.random.default_rng(0)
+    times = np.datetime64("2024-04-09") + random.integers(0, 86_400, 300).astype("timedelta64[s]")
+    samples = Samples(*random.uniform(0, 1, (2, 300)), times, random.uniform(5, 6, 300))
+    assert 5 <= Auto().fit(samples).predict([0.5], [0.5], times[0])[0] <= 6
+
+
+@pytest.mark.parametrize(
+    "tuning",
+    [{"range": 3}, {"nugget": 0}, {"gain": "high"}, {"gain": np.nan}, {"lon": [1]}, "auto"],
+)
+def test_a_tuning_that_no_fit_made_is_refused(air, tuning):
+    with pytest.raises(InterpolationError, match="tuning must be what a fit of auto left"):
+        Auto(tuning=tuning).fit(air.samples)
