@@ -91,7 +91,7 @@ class RebuildScope(Scope):
 
 def checked(kind: type[serializers.Serializer], given: Mapping[str, Any]) -> dict[str, Any]:
     """The values of the serializer's fields among `given`, or InterpolationError."""
-    names = kind().fields
+    names = kind().fields.keys()
     serializer = kind(data={name: given[name] for name in names if given.get(name) is not None})
     if not serializer.is_valid():
         name, complaints = next(iter(serializer.errors.items()))

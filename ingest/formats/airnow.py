@@ -20,7 +20,11 @@ LONGEST_ID = 64
 LOWEST, HIGHEST = -99, 99_999
 
 _WHOLE = pl.col("whole")
-_PER_UNIT = {"ppb": {"ppb": 1, "ppm": 1000}, "ppm": {"ppm": 1, "ppb": 0.001}, "ug/m3": {"ug/m3": 1}}
+_PER_UNIT: dict[str, dict[str, float]] = {
+    "ppb": {"ppb": 1, "ppm": 1000},
+    "ppm": {"ppm": 1, "ppb": 0.001},
+    "ug/m3": {"ug/m3": 1},
+}
 _FACTORS = {
     f"{pollutant.key} {unit}": float(factor)
     for pollutant in POLLUTANTS.values()

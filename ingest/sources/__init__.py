@@ -1,5 +1,6 @@
 """Where AirNow's files come from: a web server, an FTP server or a folder."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ingest.sources.base import Download, Source, SourceError, Unchanged, Unreachable, Validators
@@ -19,7 +20,12 @@ __all__ = [
     "open_source",
 ]
 
-_SCHEMES = {"http": HttpSource, "https": HttpSource, "ftp": FtpSource, "ftps": FtpSource}
+_SCHEMES: dict[str, Callable[[str], Source]] = {
+    "http": HttpSource,
+    "https": HttpSource,
+    "ftp": FtpSource,
+    "ftps": FtpSource,
+}
 
 
 def open_source(address: str) -> Source:

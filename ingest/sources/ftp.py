@@ -94,7 +94,7 @@ class FtpSource(base.Source):
             if folder := unquote(parts.path[1:]):
                 ftp.cwd(folder)
             ftp.voidcmd("TYPE I")
-        except (*ftplib.all_errors, ValueError) as error:
+        except (ftplib.Error, OSError, EOFError, ValueError) as error:
             ftp.close()
             cause = _cause(error)
             if parts.password:

@@ -48,7 +48,7 @@ def read_hour(dataset: Dataset, time: Moment) -> pl.DataFrame:
 
 def step_frame(steps: QuerySet[Step]) -> pl.DataFrame:
     listed = steps.values_list("pk", "pollutant", "time")
-    schema = {"step_id": pl.Int64, "pollutant": pl.String, "time": TIME}
+    schema = pl.Schema({"step_id": pl.Int64(), "pollutant": pl.String(), "time": TIME})
     return pl.DataFrame([(pk, key, naive(time)) for pk, key, time in listed], schema, orient="row")
 
 

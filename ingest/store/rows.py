@@ -34,7 +34,7 @@ def insert(rows: pl.DataFrame) -> None:
                     copy.write(part.write_csv(include_header=False))
         else:
             statement = "INSERT INTO ingest_reading (step_id, site_id, value) VALUES (%s, %s, %s)"
-            cursor.executemany(statement, ordered.iter_rows())
+            cursor.executemany(statement, ordered.iter_rows())  # type: ignore[arg-type]
 
 
 def delete(rows: pl.DataFrame) -> None:

@@ -25,7 +25,7 @@ class SourceFileAdmin(StaffAdmin):
     list_filter = (OutcomeFilter, "kind")
     search_fields = ("name",)
     date_hierarchy = "time"
-    ordering = (F("time").desc(nulls_first=True), "name")  # type: ignore[assignment]
+    ordering = (F("time").desc(nulls_first=True), "name")
     fieldsets = (
         (None, {"fields": ("problem", "accepted", "rejected", "rejected_lines", "unplaced")}),
         ("Version", {"fields": ("address", "last_loaded", "size", "modified", "etag", "sha256")}),

@@ -25,6 +25,10 @@ from ingest.pollutants import POLLUTANTS
 from interpolation.errors import InterpolationError
 
 
+def _switch(scope: type[Scope], name: str) -> forms.BooleanField:
+    return forms.BooleanField(required=False, help_text=scope().fields[name].help_text or "")
+
+
 class ScopeForm(forms.Form):
     kind: str
     title: str
@@ -51,7 +55,7 @@ class ScopeForm(forms.Form):
 class DownloadForm(ScopeForm):
     kind, title, scope = "ingest", "Download hours", DownloadScope
     summary = "With no hours given, this takes the last 48, or all of a folder."
-    force = forms.BooleanField(required=False, help_text=DownloadScope().fields["force"].help_text)
+    force = _switch(scope, "force")
 
 
 class RebuildForm(ScopeForm):
@@ -60,7 +64,7 @@ class RebuildForm(ScopeForm):
     dataset = forms.ChoiceField(
         choices=lambda: [(each.name, each.name) for each in shared_datasets()], initial=AIRNOW
     )
-    retune = forms.BooleanField(required=False, help_text=RebuildScope().fields["retune"].help_text)
+    retune = _switch(scope, "retune")
 
 
 @admin.register(Job)
