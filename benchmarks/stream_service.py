@@ -6,6 +6,7 @@ The clients and every server share one machine. Redis and PostgreSQL do not wait
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
@@ -19,7 +20,9 @@ from tests.support.servers import Postgis, Redis
 from tests.support.service import Service
 from tests.support.streams import open_stream
 
-SECONDS, BATCHES, CLIENTS = 16, 10, 2
+SECONDS, BATCHES, CLIENTS = 12, 10, 2
+READINGS = "/api/datasets/fleet/readings"
+
 _WARM_UP = 3
 
 
@@ -51,7 +54,7 @@ def measure(name: str, fleet: Fleet, **variables: str) -> None:
             harness.note(f"{name}, CSV batches of {SENSORS // BATCHES:,} to rasters", text)
             delays = [delay(service, fleet, seconds.stop + n) for n in range(5)]
             text = harness.duration(statistics.median(delays))
-            harness.note("  from a window's last batch to an answer from it", text)
+            harness.note("  from sending a new window's one batch to an answer from it", text)
 
 
 def push(service: Service, fleet: Fleet, seconds: range) -> None:
@@ -59,17 +62,17 @@ def push(service: Service, fleet: Fleet, seconds: range) -> None:
     with ThreadPoolExecutor(CLIENTS) as clients:
         for second in seconds:
             send_second(service, fleet, second, clients)
-    wait_for_windows(service, seconds.stop)
-    counts = service.http.get("/api/datasets/fleet").json()["stream"]["counts"]
+    wait(lambda: counts_of(service)["received"] >= SENSORS * seconds.stop)
+    wait(lambda: windows_of(service) == seconds.stop)
+    counts = counts_of(service)
     if counts["received"] != SENSORS * seconds.stop or counts["late"] or counts["malformed"]:
         raise RuntimeError(f"Readings were lost: {counts}")
 
 
 def delay(service: Service, fleet: Fleet, second: int) -> float:
-    with ThreadPoolExecutor(CLIENTS) as clients:
-        send_second(service, fleet, second, clients)
-    began = time.perf_counter()
-    wait_for_windows(service, second + 1)
+    body, began = fleet.header + next(fleet.pieces(second)), time.perf_counter()
+    service.http.post(READINGS, content=body).raise_for_status()
+    wait(lambda: windows_of(service) > second)
     service.http.get("/api/interp?dataset=fleet&lon=-105&lat=39.75").raise_for_status()
     return time.perf_counter() - began
 
@@ -77,7 +80,7 @@ def delay(service: Service, fleet: Fleet, second: int) -> float:
 def send_second(service: Service, fleet: Fleet, second: int, clients: ThreadPoolExecutor) -> None:
     def send(number: int, rows: bytes) -> None:
         body, key = fleet.header + rows, {"Idempotency-Key": f"{second}.{number}"}
-        post = partial(service.http.post, "/api/datasets/fleet/readings", content=body, headers=key)
+        post = partial(service.http.post, READINGS, content=body, headers=key)
         while (reply := post()).status_code == 429:
             time.sleep(int(reply.headers["Retry-After"]))
         reply.raise_for_status()
@@ -85,9 +88,17 @@ def send_second(service: Service, fleet: Fleet, second: int, clients: ThreadPool
     list(clients.map(send, range(BATCHES), fleet.pieces(second)))
 
 
-def wait_for_windows(service: Service, count: int) -> None:
+def counts_of(service: Service) -> dict[str, int]:
+    return service.http.get("/api/datasets/fleet").json()["stream"]["counts"]
+
+
+def windows_of(service: Service) -> int:
+    return len(service.http.get("/api/times?dataset=fleet").json()["times"])
+
+
+def wait(condition: Callable[[], bool]) -> None:
     deadline = time.monotonic() + 300
-    while len(service.http.get("/api/times?dataset=fleet").json()["times"]) < count:
+    while not condition():
         if time.monotonic() > deadline:
             raise RuntimeError("The consumer did not catch up")
         time.sleep(0.05)

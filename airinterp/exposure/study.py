@@ -55,8 +55,8 @@ class Study:
         return {
             **self._count(pl.lit(True)),
             "weighted_mean": self.table.select(weighted.fill_nan(None)).item(),
-            "mean_above": self._count(self.mean_level and pl.col("mean_above")),
-            "any_day_above": self._count(self.day_level and pl.col("days_above") > 0),
+            "mean_above": self._count(pl.col("mean_above") if self.mean_level else None),
+            "any_day_above": self._count(pl.col("days_above") > 0 if self.day_level else None),
             "without_estimate": self._count(mean.is_null()),
         }
 

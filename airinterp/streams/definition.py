@@ -27,6 +27,7 @@ DURATIONS = {
 }
 
 _UNITS = {"d": 86400 * SECOND, "h": 3600 * SECOND, "m": 60 * SECOND, "s": SECOND, "ms": 1000}
+_EDGES = ("west", "south", "east", "north")
 _SHORTEST_WINDOW, _LONGEST = 100_000, 3650 * _UNITS["d"]
 
 
@@ -96,10 +97,10 @@ def _grid(given: Any) -> Grid:
         return given
     try:
         if isinstance(given, Mapping):
-            edges = [float(given[edge]) for edge in ("west", "south", "east", "north")]
+            west, south, east, north = (float(given[edge]) for edge in _EDGES)
             if "cell" not in given:
-                return Grid(*edges, given["width"], given["height"])  # type: ignore[call-arg]
-            given = [*edges, given["cell"]]
+                return Grid(west, south, east, north, given["width"], given["height"])
+            given = [west, south, east, north, given["cell"]]
         west, south, east, north, cell = map(
             float, given.split(",") if isinstance(given, str) else given
         )

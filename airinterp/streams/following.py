@@ -34,7 +34,8 @@ def follow(
     batches = _batches(source, parser, stop)
     first = _until_usable(name, batches)
     definition = replace(definition, pollutant=parser.quantity or definition.pollutant)
-    shown, reported, report_at = 0, [], time.monotonic() + _REPORT_SECONDS
+    shown, report_at = 0, time.monotonic() + _REPORT_SECONDS
+    reported: list[str] = []
     with Pipeline(definition, open_sink(definition)) as pipeline:
         for batch in chain(first, batches):
             if batch is None:

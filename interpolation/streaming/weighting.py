@@ -1,7 +1,7 @@
 """The inverse-distance mean of some runs of indexed sensors, at a cell's centre."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -13,6 +13,12 @@ from interpolation.grid import Grid
 # Below this squared chord (200 km), four terms of the arc's series are exact in float64.
 _SHORT_CHORD = 1e-3
 _LONG_RUN = 12
+_VECTORISED: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract"},
+    "_nrt": False,
+}
 
 
 class Weighting(NamedTuple):
@@ -78,7 +84,7 @@ def _mean(
     return _scaled_mean(points, runs, count, centre, power, sphere)
 
 
-@njit(nogil=True, cache=True, error_model="numpy", fastmath={"reassoc", "contract"}, _nrt=False)
+@njit(cache=True, **_VECTORISED)
 def _vector_sums(
     points: Floats, first: int, stop: int, centre: Point, fourth: bool, sphere: bool
 ) -> tuple[float, float, bool]:

@@ -136,7 +136,7 @@ class Canvas:
     def label(self, axes: Axes, row: int, text: str) -> None:
         """Writes under one of the places."""
         x, y = self.points[row]
-        style = _CITY | {"fontweight": "bold", "va": "top"}
+        style: dict[str, Any] = _CITY | {"fontweight": "bold", "va": "top"}
         axes.annotate(text, (x, y), (0, -6), textcoords="offset points", **style)
 
     def density(self, population: Floats) -> Floats | None:

@@ -183,9 +183,11 @@ def _facts(study: Study) -> dict[str, str]:
         hourly = f"A day's figure is its {statistic}, and needs 18 of its 24 hours."
         daily = "A day's figure is estimated from the sites' daily values."
         facts["Days"] = " ".join([daily if measurements.daily else hourly, *study.notes])
+        least = study.options.min_coverage
+        needed = f"{least:.0%} of the days" if least else "one day"
         facts["Coverage"] = (
-            f"A place needs estimates on {study.options.min_coverage:.0%} of the days. One with "
-            "fewer is without an estimate, and counts neither as above a level nor as below it."
+            f"A place needs estimates on at least {needed}. Any other is without an estimate, "
+            "and counts neither as above a level nor as below it."
         )
     facts["Limits"] = (
         "Each place is estimated at one point, and the figures are for outdoor air there. "
@@ -202,10 +204,10 @@ def _drawing(study: Study, canvas: Canvas) -> str:
         how = "Each county shows the estimate at its centre."
     else:
         how = f"Each {places_word(study, 1)} fills the part of its county nearest to its centre."
-    if canvas.projection.national:
-        how += " Alaska, Hawaii and Puerto Rico are insets, at other scales."
+    if insets := canvas.projection.insets:
+        how += f" Insets, not to scale: {', '.join(inset.name for inset in insets)}."
     if canvas.left_off:
-        how += f" The maps leave off {_places(study, canvas.left_off)} beyond them."
+        how += f" The maps leave off {_places(study, canvas.left_off)} far from the rest."
     return how
 
 

@@ -17,6 +17,7 @@ _MOST_LEFT_OFF = 0.001
 class Region:
     """Part of the United States, and how the national map shrinks and moves it, in km."""
 
+    name: str
     box: tuple[float, float, float, float]
     centre: tuple[float, float]
     scale: float = 1
@@ -24,10 +25,10 @@ class Region:
 
 
 REGIONS = (
-    Region((-125.5, 24, -66, 50), (-96, 37.5)),
-    Region((-190, 50, -129, 72), (-154, 62), 0.35, (-1850, -1150)),
-    Region((-161, 18, -154, 23), (-157.3, 20.5), 1, (-950, -1330)),
-    Region((-68.5, 17, -64, 19), (-66.4, 18.2), 2, (2120, -1330)),
+    Region("the contiguous states", (-125.5, 24, -66, 50), (-96, 37.5)),
+    Region("Alaska", (-190, 50, -129, 72), (-154, 62), 0.35, (-1850, -1150)),
+    Region("Hawaii", (-161, 18, -154, 23), (-157.3, 20.5), 1, (-950, -1330)),
+    Region("Puerto Rico", (-68.5, 17, -64, 19), (-66.4, 18.2), 2, (2120, -1330)),
 )
 
 
@@ -37,6 +38,7 @@ class Projection:
 
     centre: tuple[float, float] | None
     national: bool = False
+    insets: tuple[Region, ...] = ()
 
     @classmethod
     def around(cls, lon: Floats, lat: Floats, degrees: bool) -> "Projection":
@@ -46,7 +48,8 @@ class Projection:
         mainland = lon[region == 0] % 360
         wide = len(mainland) and np.ptp(mainland) > _NARROWEST_NATION
         if wide and (region < 0).mean() <= _MOST_LEFT_OFF:
-            return cls(REGIONS[0].centre, national=True)
+            insets = tuple(REGIONS[number] for number in np.unique(region[region > 0]))
+            return cls(REGIONS[0].centre, national=True, insets=insets)
         east = math.degrees(np.angle(np.exp(1j * np.radians(lon)).mean()))
         return cls((east, float(lat.min() + lat.max()) / 2))
 
@@ -57,8 +60,8 @@ class Projection:
         if not self.national:
             return _equal_area(points, *self.centre)
         flat, index = np.full(points.shape, np.nan), _regions(*points.T)
-        for number, region in enumerate(REGIONS):
-            inside = index == number
+        for region in (REGIONS[0], *self.insets):
+            inside = index == REGIONS.index(region)
             flat[inside] = _equal_area(points[inside], *region.centre) * region.scale + region.shift
         return flat
 

@@ -80,7 +80,8 @@ def test_each_place_colours_its_own_part_of_its_own_county():
 
 def test_one_remote_atoll_does_not_shrink_the_national_map():
     lon, lat = np.append(np.linspace(-122, -71, 2000), -175.86), np.append(np.full(2000, 42), 27.78)
-    assert Canvas(lon, lat, True).left_off == 1
+    canvas = Canvas(lon, lat, True)
+    assert (canvas.left_off, canvas.projection.insets) == (1, ())
     assert not Projection.around(lon[::100], lat[::100], True).national
 
 

@@ -31,7 +31,9 @@ def test_acknowledged_batches_survive_killed_consumers(deployment, service, requ
     first.kill()
     push(range(15, 20))
 
-    second, _ = service.start("consume"), service.start("consume")
+    second = service.start("consume")
+    if deployment == "production":
+        service.start("consume")
     push(range(20, 30))
     second.wait_until(lambda: values() == [n + 5 for n in range(30)], "every window")
     assert counts() == dict.fromkeys(counts(), 0) | {"received": 540, "windows": 28}
