@@ -1,7 +1,7 @@
 /** The top of the panel: how bad the air is, and what to do about it. */
 
 import { byId, element, fill } from "../../dom.js";
-import { formatUnit } from "../../i18n.js";
+import { formatUnit, gettext } from "../../i18n.js";
 import { Clock } from "../clock.js";
 import { state } from "../state.js";
 import { averagingLabel, CATEGORIES, formatValue, pollutantLabel } from "../wording.js";
