@@ -1,8 +1,17 @@
 """The ways that the search and weighting kernels are compiled."""
 
+from collections.abc import Callable
 from typing import Any
 
-from numba import njit
+import numba
+import numpy as np
+
+# Numba's annotations leave out the options that are used here.
+njit: Any = numba.njit
+
+# Widens a literal or a narrow integer. Numba compiles a callee anew for each type that it is
+# passed, and every literal is a type of its own.
+int64: Callable[[Any], Any] = np.int64
 
 # Division follows NumPy, since a check for zero stops loops vectorising.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

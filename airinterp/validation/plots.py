@@ -151,8 +151,9 @@ def _lay_out(axes: Axes, values: list[Any]) -> dict[Any, float]:
         axes.set_xscale("log")
     if len(values) <= 12 or not numeric:
         labels = [f"{value:.3g}" if type(value) is float else spell(value) for value in values]
-        slant = {"rotation": 35, "ha": "right"} if sum(map(len, labels)) > 45 else {}
-        axes.set_xticks(list(place.values()), labels, **slant)
+        axes.set_xticks(list(place.values()), labels)
+        if sum(map(len, labels)) > 45:
+            axes.set_xticks(list(place.values()), labels, rotation=35, ha="right")
         axes.minorticks_off()
     if not numeric:
         axes.set_xlim(-0.5, len(values) - 0.5)

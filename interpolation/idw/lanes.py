@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from interpolation.arrays import Floats
 
@@ -23,6 +23,9 @@ WIDTH = 8
 
 # Inside a kernel: `WIDTH` floats, or one float that stands for them all.
 Lanes = Any
+
+# Its functions are declared with one more argument than they are called with.
+intrinsic: Any = extending.intrinsic
 
 
 class _Vector(types.Type):

@@ -1,17 +1,22 @@
 """Estimates each reading from the folds that it is not in."""
 
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from copy import copy
+from itertools import product
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices
+from interpolation.arrays import Floats, Indices, Mask
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
 from interpolation.samples import Samples
+from interpolation.threads import thread_count
 from interpolation.validation.sharing import LeavesOneOut, Parts, PredictsTogether
 
 Progress = Callable[[int, int], None]
+
+_FITS_AT_ONCE = 4
 
 
 class Holdout:
@@ -49,10 +54,12 @@ class Holdout:
         for shared, members in at_once.items():
             parts = shared.leave_one_out([self._methods[i] for i in members], self._samples)
             self._collect(parts, members, None)
-        for number in range(first, fold.max() + 1 if kinds else 0, every):
-            training, rows = self._samples.subset(fold != number), np.flatnonzero(fold == number)
-            for kind, members in kinds.items():
-                self._run_fold(kind, members, training, rows)
+        numbers = range(first, fold.max() + 1, every)
+        for kind, members in kinds.items():
+            if issubclass(kind, PredictsTogether):
+                self._run_together(kind, members, fold, numbers)
+            else:
+                self._run_apart(members, fold, numbers)
 
     def join(self, parts: Iterable[Floats]) -> None:
         """Takes the `layers` of runs that each did a part."""
@@ -61,26 +68,38 @@ class Holdout:
                 raise InterpolationError("A part is of other readings or settings", "parts")
             np.fmax(self.layers, part, out=self.layers)
 
-    def _run_fold(
-        self, kind: type[Method], members: list[int], training: Samples, rows: Indices
+    def _run_together(
+        self, kind: type[PredictsTogether], members: list[int], fold: Indices, numbers: range
     ) -> None:
         samples, methods = self._samples, [self._methods[index] for index in members]
-        lon, lat = samples.lon[rows], samples.lat[rows]
-        if issubclass(kind, PredictsTogether):
-            parts = kind.predict_together(methods, training, lon, lat, samples.ticks[rows])
-            self._collect(parts, members, rows)
-            return
-        time = None if samples.time is None else samples.time[rows]
-        for index, method in zip(members, methods, strict=True):
-            # A method that tunes itself does so in `fit`, and so sees the training folds only.
-            model = copy(method).fit(training)
-            if model.has_intervals:
-                estimates = model.estimate(lon, lat, time, self._level)
-                self.values[index, rows] = estimates.value
-                self.bounds[index][:, rows] = estimates.low, estimates.high
-            else:
-                self.values[index, rows] = model.predict(lon, lat, time)
-            self._advance(len(rows))
+        for number in numbers:
+            training, rows = samples.subset(fold != number), np.flatnonzero(fold == number)
+            targets = samples.lon[rows], samples.lat[rows], samples.ticks[rows]
+            self._collect(kind.predict_together(methods, training, *targets), members, rows)
+
+    def _run_apart(self, members: list[int], fold: Indices, numbers: range) -> None:
+        """Meshing and tuning keep only one core busy, so a few fits run side by side."""
+        pool = ThreadPoolExecutor(min(thread_count(), _FITS_AT_ONCE))
+        try:
+            fits = product(members, numbers)
+            for count in pool.map(lambda fit: self._estimate(fit[0], fold == fit[1]), fits):
+                self._advance(count)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _estimate(self, index: int, held: Mask) -> int:
+        samples = self._samples
+        # A method that tunes itself does so in `fit`, and so sees the training folds only.
+        model = copy(self._methods[index]).fit(samples.subset(~held))
+        lon, lat = samples.lon[held], samples.lat[held]
+        time = None if samples.time is None else samples.time[held]
+        if model.has_intervals:
+            estimates = model.estimate(lon, lat, time, self._level)
+            self.values[index, held] = estimates.value
+            self.bounds[index][:, held] = estimates.low, estimates.high
+        else:
+            self.values[index, held] = model.predict(lon, lat, time)
+        return len(lon)
 
     def _collect(self, parts: Parts, members: list[int], rows: Indices | None) -> None:
         for some, part, values in parts:
