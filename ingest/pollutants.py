@@ -34,4 +34,6 @@ _SPELLINGS = {
 
 def find_pollutant(name: str) -> Pollutant | None:
     """The pollutant that `name` spells, in any case: `pm25`, `PM2.5`, `Ozone`, `88101`."""
+    if re.search(r"pm\W?1[._, ]0", name.lower()):
+        return None  # PM1.0 is not PM10.
     return _SPELLINGS.get(re.sub(r"[\s._,-]", "", name.lower()))

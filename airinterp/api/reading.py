@@ -57,7 +57,8 @@ class Question:
 
     def __init__(self, request: Request) -> None:
         self.given = _parsed(request.META.get("QUERY_STRING", ""))
-        _refuse_misspellings(type(request.parser_context["view"]), tuple(self.given))
+        view: type = type(request.parser_context["view"])
+        _refuse_misspellings(view, tuple(self.given))
         self.snapshot = readable(request, DATASET.read(self.given))
         self.dataset = self.snapshot.dataset
         self.pollutant = self._pollutant(self.given.get("pollutant"))

@@ -91,7 +91,9 @@ def _utc_offset(question: Question, lon: float, lat: float) -> float:
     """The nearest monitor's; or the sun's, where no monitor nearby gives a believable one."""
     timeline, by_sun = question.timeline, round(lon / 15)
     monitors = None if timeline.latest is None else monitors_at(timeline, timeline.latest)
-    offsets = [] if monitors is None else monitors.by_distance(lon, lat)["utc_offset"].head(10)
+    if monitors is None:
+        return float(by_sun)
+    offsets = monitors.by_distance(lon, lat)["utc_offset"].head(10)
     return next((o for o in offsets if o is not None and abs(o - by_sun) <= 3), float(by_sun))
 
 

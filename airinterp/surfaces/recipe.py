@@ -100,7 +100,7 @@ class Recipe:
 def _recipe(kind: str, step: Any, time_scale: float | None, given: tuple[Any, ...]) -> Recipe:
     settings = dict(given)
     fixed = dataset_defaults(step, kind == Dataset.Kind.AIRNOW, time_scale)
-    defaults = defaults_for(settings, fixed) | {"outside": "idw"}
+    defaults: dict[str, Any] = {**defaults_for(settings, fixed), "outside": "idw"}
     extension_scale = defaults.pop("time_scale")
     method = registry.build(settings, defaults)
     if isinstance(method.max_lag, str):

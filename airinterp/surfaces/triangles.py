@@ -31,7 +31,12 @@ def store_triangles(dataset: Dataset, meshes: Sequence[Mesh]) -> None:
         wanted[new].tolist(), shapely.to_wkb(polygons), shapely.bounds(polygons), strict=True
     )
     triangles = [
-        Triangle(None, dataset.pk, digest, GEOSGeometry(memoryview(wkb), _SRID), *bounds)
+        Triangle(
+            dataset=dataset,
+            digest=digest,
+            polygon=GEOSGeometry(memoryview(wkb), _SRID),
+            **dict(zip(("left", "bottom", "right", "top"), bounds, strict=True)),
+        )
         for digest, wkb, bounds in rows
     ]
     # In order of digest, so that two workers cannot deadlock on each other's rows.
