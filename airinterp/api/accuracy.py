@@ -79,7 +79,7 @@ class Accuracy(ReadingView):
         dataset, pollutant = question.dataset, question.pollutant
         updating = request_assessment(dataset, pollutant)
         stored = dataset.assessments.filter(pollutant=pollutant, report__isnull=False).first()
-        body = {"reason": None, "updating": updating, "results": [], "notes": []}
+        body: dict[str, Any] = {"reason": None, "updating": updating, "results": [], "notes": []}
         if stored is None or not question.timeline.offered:
             body["reason"] = "pending" if updating else "no_data"
         else:

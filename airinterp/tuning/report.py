@@ -74,8 +74,8 @@ def _figures(result: Result, observed: Floats, rows: Mask) -> dict[str, Any]:
 
 def _scatter(observed: Floats, estimates: Floats, span: tuple[float, float]) -> dict[str, Any]:
     """Counts on a square grid, whose outer cells also hold what lies beyond."""
-    pairs = (np.clip(each, *span) for each in (observed, estimates))
-    counts = np.histogram2d(*pairs, bins=_SCATTER_CELLS, range=[span, span])[0].astype(int)
+    x, y = np.clip(observed, *span), np.clip(estimates, *span)
+    counts = np.histogram2d(x, y, bins=_SCATTER_CELLS, range=[span, span])[0].astype(int)
     cells = np.column_stack([np.argwhere(counts), counts[counts > 0]]).tolist()
     return {"low": span[0], "high": span[1], "size": _SCATTER_CELLS, "cells": cells}
 

@@ -67,7 +67,7 @@ def retune(dataset: Dataset, pollutant: str, start: datetime, end: datetime) -> 
 def _tune_earliest(dataset: Dataset, pollutant: str) -> None:
     stored = _stored(dataset, pollutant)
     first = stored.defer("methods").first()
-    period = Period.of(dataset, pollutant, end=first and first.valid_from - dataset.step)
+    period = Period.of(dataset, pollutant, end=first.valid_from - dataset.step if first else None)
     thin = first is not None and first.steps < SETTLED_STEPS
     if len(period) < (first.steps if first and thin else 1):
         return

@@ -97,10 +97,10 @@ def _with_levels(tuning: Tuning, samples: Samples) -> Tuning:
     swing = np.bincount(step, field - level[samples.site]) / (np.bincount(step) + 1)
     level = np.bincount(samples.site, field - swing[step]) / count
     known = count >= _FEWEST_FOR_LEVEL
-    lon, lat, level = (
+    lon, lat, levels = (
         tuple(each[known].tolist()) for each in (samples.sites.lon, samples.sites.lat, level)
     )
-    return replace(tuning, lon=lon, lat=lat, level=level)
+    return replace(tuning, lon=lon, lat=lat, level=levels)
 
 
 def _with_gaps_tuned(network: Network, tuning: Tuning) -> tuple[Tuning, float | None]:

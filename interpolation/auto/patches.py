@@ -4,7 +4,7 @@ A patch is `mean + sum(coefficient * correlation)` over its sites, the dual form
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -26,8 +26,9 @@ _NOWHERE = 1e8
 _LANES = 32
 
 # Sums may be reordered. That is the same for every place and lane, so chunking changes nothing.
-_vector_kernel = njit(nogil=True, cache=True, error_model="numpy", fastmath=True)
-_vector_step = njit(nogil=True, cache=True, error_model="numpy", fastmath=True, _nrt=False)
+_OPTIONS: dict[str, Any] = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": True}
+_vector_kernel: Any = njit(**_OPTIONS)
+_vector_step: Any = njit(**_OPTIONS | {"_nrt": False})
 
 
 class Shape(NamedTuple):

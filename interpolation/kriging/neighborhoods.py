@@ -8,10 +8,11 @@ import numpy as np
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, kernel, routine
 from interpolation.idw.arithmetic import line_square
+from interpolation.idw.lanes import WIDTH, load, store, where
 from interpolation.kdtree import TIE
 
 _BITS, _DIGIT = 15, 10
-_SPREAD = sum((np.arange(1 << _BITS) >> bit & 1) << 2 * bit for bit in range(_BITS))
+_SPREAD = np.sum([(np.arange(1 << _BITS) >> bit & 1) << 2 * bit for bit in range(_BITS)], axis=0)
 
 
 @kernel
@@ -91,40 +92,29 @@ def narrow(
 
 @routine
 def measure(
-    points: Floats, sites: Indices, targets: Floats, squares: Floats, spare: Floats
+    points: Floats, sites: Indices, targets: Floats, count: int, squares: Floats, ranked: Floats
 ) -> None:
-    """Fills `squares`, (sites, lanes). Spare lanes are filled too, as a short loop is no faster."""
-    x, y, z = spare[0], spare[1], spare[2]
-    for lane in range(len(x)):
-        target = targets[min(lane, len(targets) - 1)]
-        x[lane], y[lane], z[lane] = target[0], target[1], target[2]
-    for row, site in enumerate(sites):
-        east, north, up = points[site, 0], points[site, 1], points[site, 2]
-        for lane in range(len(x)):
-            squares[row, lane] = line_square(east - x[lane], north - y[lane], up - z[lane])
-
-
-@routine
-def rank(squares: Indices, count: int, ranked: Indices) -> None:
-    """Leaves each lane's `count`th least square in the last row of `ranked`.
+    """Fills `squares`, (sites, lanes), and leaves each target's `count`th least in `ranked[0]`.
 
     Each square sinks through the rows by minima and maxima, so no branch is missed. Narrowed
-    sites are few, so it is mostly shorter to rank from the furthest. The arrays are floats seen
-    as integers, which order alike and vectorise better.
+    sites are few, so it is mostly shorter to rank from the furthest.
     """
-    depth, sinking = min(count, len(squares) - count + 1), ranked[-1]
-    sign, lanes = 1 if depth == count else -1, len(sinking)
-    for row in range(len(squares)):
-        for lane in range(lanes):
-            sinking[lane] = sign * squares[row, lane]
+    for lane in range(WIDTH):
+        for axis in range(3):
+            ranked[axis, lane] = targets[min(lane, len(targets) - 1), axis]
+    x, y, z = load(ranked, 0), load(ranked, 1), load(ranked, 2)
+    depth = min(count, len(sites) - count + 1)
+    sign = 1.0 if depth == count else -1.0
+    for row, site in enumerate(sites):
+        square = line_square(points[site, 0] - x, points[site, 1] - y, points[site, 2] - z)
+        store(squares, row, square)
+        sinking = sign * square
         for place in range(min(row, depth)):
-            for lane in range(lanes):
-                held, falling = ranked[place, lane], sinking[lane]
-                ranked[place, lane], sinking[lane] = min(held, falling), max(held, falling)
-        for lane in range(lanes if row < depth else 0):
-            ranked[row, lane] = sinking[lane]
-    for lane in range(lanes):
-        sinking[lane] = sign * ranked[depth - 1, lane]
+            held = load(ranked, place)
+            store(ranked, place, where(held < sinking, held, sinking))
+            sinking = where(held > sinking, held, sinking)
+        store(ranked, min(row, depth), sinking)
+    store(ranked, 0, sign * load(ranked, depth - 1))
 
 
 @inner
@@ -143,7 +133,7 @@ def choose(
         square = squares[row, np.uint64(lane)]
         chosen[size], near[size] = sites[row], square
         size += np.uint64((least < square) & (square <= bound))
-    return np.int64(size)
+    return np.int64(size)  # type: ignore[return-value]
 
 
 @routine

@@ -9,8 +9,10 @@ import numpy as np
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, step
 from interpolation.distance import EARTH_RADIUS_KM, embed
-from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, rank, z_order
-from interpolation.kriging.system import Batch, Correlation, add, finish, new_batch
+from interpolation.idw.lanes import WIDTH, lane_rows
+from interpolation.kriging.batches import Batch, add, finish, new_batch
+from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, z_order
+from interpolation.kriging.system import Correlation
 from interpolation.kriging.variogram import Variogram
 from interpolation.surface import Estimates, Surface
 from interpolation.threads import spread
@@ -98,7 +100,7 @@ class KrigingSurface(Surface):
 
 def _scratch(sites: int, neighbors: int) -> tuple[Indices, Floats, Floats, Floats]:
     lists, work = np.empty((4, sites), np.int64), np.empty((3, sites))
-    return lists, work, np.empty((sites, _SMALL)), np.empty((neighbors + 2, _SMALL))
+    return lists, work, lane_rows(sites), lane_rows(neighbors + 3)
 
 
 @step
@@ -140,15 +142,16 @@ def _krige(
                 in_large = narrow(points, every[:known], box, wanted, work, large)
             box = targets[first : box_end(keys, first, large_end, _SMALL)]
             sites = small[: narrow(points, large[:in_large], box, wanted, work, small)]
-            measure(points, sites, box, squares, ranked)
-            rank(squares[: len(sites)].view(np.int64), wanted, ranked.view(np.int64))
-            for lane in range(len(box)):
-                size = choose(sites, squares, lane, ranked[-1, lane], others, chosen, near)
+            for row in range(len(box)):
+                lane = row % WIDTH
+                if lane == 0:
+                    measure(points, sites, box[row:], wanted, squares, ranked)
+                size = choose(sites, squares, lane, ranked[0, lane], others, chosen, near)
                 if size > batch.sites.shape[1]:
                     return size + size // 4
                 if reach < np.inf and _least(near, size) > reach * reach:
                     continue
-                if add(batch, places[first + lane], chosen, near, size):
+                if add(batch, places[first + row], chosen, near, size):
                     finish(batch, model, points, values[time], value[time], share[time])
             first += len(box)
         finish(batch, model, points, values[time], value[time], share[time])

@@ -1,28 +1,32 @@
-"""The ordinary kriging equations, in their dual form and many neighbourhoods at a time.
+"""The ordinary kriging equations in their dual form, for one neighbourhood in each vector lane.
 
-Nearby targets often have the same sites. Solved once, such a neighbourhood gives each target
-`mean + sum(coefficient * correlation)`. One system is too small to vectorise, so each takes a lane.
+Solved once, a neighbourhood gives each of its targets `mean + sum(coefficient * correlation)`.
+
+A system is an array of (rows, lanes): the lower triangle of its matrix, and then the parts below.
+A lane with fewer sites than there is room for is padded with rows that change nothing.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, routine
-from interpolation.idw.arithmetic import ground_square
-
-LANES = 64
-TARGETS = 512
+from interpolation.idw.arithmetic import (
+    SHORT_CHORD_SQUARED,
+    ground_square,
+    line_square,
+    short_arc_square,
+)
+from interpolation.idw.lanes import WIDTH, every, load, root, some, store, where
 
 # Keeps sites that all but coincide from making the equations singular when there is no nugget.
 _SMALLEST_PIVOT = 1e-10
 _EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(8, -1, -1))
 
-# A `routine` that may fuse a product with a sum, which it does alike in every lane.
-_fusing = njit(_nrt=False, no_cpython_wrapper=True, error_model="numpy", fastmath={"contract"})
+# The parts that follow the triangle, each with a row for every site. The last has three rows.
+_VALUES, _ONES, _COEFFICIENTS, _HELD, _X, _Y, _Z, _TOTALS = range(8)
 
 
 class Correlation(NamedTuple):
@@ -33,194 +37,152 @@ class Correlation(NamedTuple):
     sphere: bool
 
 
-class Batch(NamedTuple):
-    """Targets that wait for their neighbourhoods to be solved."""
-
-    used: Indices  # how many lanes, and how many targets
-    sizes: Indices  # per lane
-    marks: Indices  # per lane, a hash of its sites
-    sites: Indices  # (lanes, room)
-    lane: Indices  # per target
-    place: Indices  # per target, its column in the results
-    near: Floats  # (targets * room): squared distances to its sites, and then correlations
-    position: Floats  # (room, 3, lanes)
-    factor: Floats  # (room + 3, room, lanes); the last rows are values, ones and coefficients
-    totals: Floats  # (3, lanes): the first site's value, the mean above it, and ones squared
-
-
-def new_batch(room: int) -> Batch:
-    return Batch(
-        np.zeros(2, np.int64),
-        np.empty(LANES, np.int64),
-        np.empty(LANES, np.int64),
-        np.empty((LANES, room), np.int64),
-        np.empty(TARGETS, np.int64),
-        np.empty(TARGETS, np.int64),
-        np.empty(TARGETS * room),
-        np.empty((room, 3, LANES)),
-        np.empty((room + 3, room, LANES)),
-        np.empty((3, LANES)),
-    )
-
-
-@inner
-def add(batch: Batch, place: int, sites: Indices, squares: Floats, size: int) -> bool:
-    """Takes a target with its first `size` sites, and says whether the batch is now full."""
-    lanes, target, room, mark = batch.used[0], batch.used[1], batch.sites.shape[1], size
-    near = batch.near[target * room :]
-    for row in range(size):
-        near[row] = squares[row]
-        mark += sites[row] * sites[row]
-    for row in range(size, room):
-        near[row] = 0.0
-    lane = lanes - 1
-    while lane >= 0 and not (batch.marks[lane] == mark and _holds(batch, lane, sites, size)):
-        lane -= 1
-    if lane < 0:
-        lane, batch.used[0] = lanes, lanes + 1
-        batch.sizes[lane], batch.marks[lane] = size, mark
-        for row in range(size):
-            batch.sites[lane, row] = sites[row]
-    batch.lane[target], batch.place[target], batch.used[1] = lane, place, target + 1
-    return batch.used[0] == LANES or batch.used[1] == TARGETS
+def system_rows(room: int) -> int:
+    return room * (room + 1) // 2 + _TOTALS * room + 3
 
 
 @routine
-def finish(
-    batch: Batch, model: Correlation, points: Floats, values: Floats, value: Floats, share: Floats
+def solve(
+    system: Floats,
+    model: Correlation,
+    points: Floats,
+    values: Floats,
+    sites: Indices,
+    sizes: Indices,
 ) -> None:
-    """Writes the waiting targets' values and, unless `share` is empty, variances over the sill."""
-    lanes, targets, room = batch.used[0], batch.used[1], batch.sites.shape[1]
-    _set_up(batch, model, points, values, lanes)
-    _factorise(batch.factor, lanes)
-    _solve(batch.factor, batch.totals, lanes)
-    _correlate(model, batch.near, targets * room)
-    coefficients = batch.factor[room + 2]
-    for target in range(targets):
-        lane, near, total = np.uint64(batch.lane[target]), batch.near[target * room :], 0.0
-        for row in range(batch.sizes[lane]):
-            total += coefficients[row, lane] * near[row]
-        value[batch.place[target]] = batch.totals[0, lane] + (batch.totals[1, lane] + total)
-        if len(share):
-            share[batch.place[target]] = _variance(batch, lane, near)
-    batch.used[0] = batch.used[1] = 0
+    """`sites` is (neighbourhoods, room), of which `sizes` are used. The first few are solved."""
+    room = sites.shape[1]
+    _gather(system, points, values, sites, sizes)
+    x, y, z = _part(room, _X), _part(room, _Y), _part(room, _Z)
+    for row in range(room):
+        east, north, up = load(system, x + row), load(system, y + row), load(system, z + row)
+        for column in range(row + 1):
+            square = line_square(
+                east - load(system, x + column),
+                north - load(system, y + column),
+                up - load(system, z + column),
+            )
+            store(system, _start(row) + column, square)
+    correlate(model, system, _start(room))
+    _factorise(system, room)
+    _substitute(system, room)
 
 
 @inner
-def _holds(batch: Batch, lane: int, sites: Indices, size: int) -> bool:
-    same = batch.sizes[lane] == size
-    for row in range(size):
-        same &= batch.sites[lane, row] == sites[row]
-    return same
+def estimate(system: Floats, room: int, lane: int, near: Floats) -> float:
+    """`near` holds the correlations of a target with the lane's sites."""
+    coefficients, totals, total = system[_part(room, _COEFFICIENTS) :], _part(room, _TOTALS), 0.0
+    for row in range(len(near)):
+        total += coefficients[row, lane] * near[row]
+    return system[totals, lane] + (system[totals + 1, lane] + total)
 
 
 @routine
-def _set_up(batch: Batch, model: Correlation, points: Floats, values: Floats, lanes: int) -> None:
-    """A lane with fewer sites than there is room for is padded with rows that change nothing."""
-    position, factor, room = batch.position, batch.factor, batch.sites.shape[1]
-    for lane in range(lanes):
-        batch.totals[0, lane] = values[batch.sites[lane, 0]]
-        for row in range(room):
-            held = row < batch.sizes[lane]
-            site = np.uint64(batch.sites[lane, row if held else 0])
-            for axis in range(3):
-                position[row, axis, lane] = points[site, axis]
-            factor[room, row, lane] = values[site] - batch.totals[0, lane]
-            factor[room + 1, row, lane] = held
-    for row in range(room):
+def variance(system: Floats, room: int, lane: int, near: Floats) -> float:
+    """As a share of the sill. It overwrites `near`."""
+    ones, explained, total = system[_part(room, _ONES) :], 0.0, 0.0
+    for row in range(len(near)):
+        factor, rest = system[_start(row) :], near[row]
         for column in range(row):
-            one, other, out = position[row], position[column], factor[row, column]
-            for lane in range(lanes):
-                east, north = one[0, lane] - other[0, lane], one[1, lane] - other[1, lane]
-                up = one[2, lane] - other[2, lane]
-                out[lane] = east * east + north * north + up * up
-            _correlate(model, out, lanes)
-        for lane in range(lanes):
-            factor[row, row, lane] = 1.0
-            if row >= batch.sizes[lane]:
-                for column in range(row):
-                    factor[row, column, lane] = 0.0
+            rest -= factor[column, lane] * near[column]
+        near[row] = rest * factor[row, lane]
+        explained += near[row] ** 2
+        total += near[row] * ones[row, lane]
+    return max(0.0, 1 - explained + (1 - total) ** 2 / system[_part(room, _TOTALS) + 2, lane])
 
 
-@_fusing
-def _correlate(model: Correlation, squares: Floats, count: int) -> None:
-    """In place. The library's exp does not vectorise; a series of x / 32, squared back, does.
+@routine
+def correlate(model: Correlation, squares: Floats, rows: int) -> None:
+    """Turns squared straight distances, (rows, lanes), into correlations.
 
-    Its error is under 2e-13.
+    The library's exp has no vector form. A series in x / 32, squared back, is within 2e-13 of it.
     """
-    if model.sphere:
-        for row in range(count):
-            squares[row] = ground_square(squares[row], True)
-    for row in range(count):
-        power, series = -min(model.decay * math.sqrt(squares[row]), 50.0) * (1 / 32), 0.0
-        for term in _EXPONENTIAL:
+    for row in range(rows if model.sphere else 0):
+        if some(load(squares, row) > SHORT_CHORD_SQUARED):
+            for lane in range(WIDTH):
+                squares[row, lane] = ground_square(squares[row, lane], True)
+        else:
+            store(squares, row, short_arc_square(load(squares, row)))
+    for row in range(rows):
+        square = load(squares, row)
+        power = root(square) * (-model.decay / 32)
+        power, series = where(power > -1.5, power, -1.5), every(_EXPONENTIAL[0])
+        for term in _EXPONENTIAL[1:]:
             series = series * power + term
         for _ in range(5):
-            series *= series
-        squares[row] = model.share * series if squares[row] > 0 else 1.0
-
-
-@routine
-def _factorise(factor: Floats, lanes: int) -> None:
-    """Cholesky's method in place, with reciprocals on the diagonal. It carries two more rows."""
-    room = factor.shape[1]
-    for row in range(room + 2):
-        for column in range(min(row + 1, room)):
-            out, one, other = factor[row, column], factor[row], factor[column]
-            # Four terms to a pass, since loading and storing the sum costs as much as they do.
-            for first in range(0, column - 3, 4):
-                a, b = one[first:], other[first:]
-                for lane in range(lanes):
-                    out[lane] -= (a[0, lane] * b[0, lane] + a[1, lane] * b[1, lane]) + (
-                        a[2, lane] * b[2, lane] + a[3, lane] * b[3, lane]
-                    )
-            for rest in range(column - column % 4, column):
-                _subtract(out, one[rest], other[rest], lanes)
-            if column == row:
-                for lane in range(lanes):
-                    out[lane] = 1 / math.sqrt(max(out[lane], _SMALLEST_PIVOT))
-            else:
-                for lane in range(lanes):
-                    out[lane] *= other[column, lane]
-
-
-@routine
-def _solve(factor: Floats, totals: Floats, lanes: int) -> None:
-    """Finds the generalised least-squares mean, and the coefficients of what is left."""
-    room, mean, norm = factor.shape[1], totals[1], totals[2]
-    values, ones, coefficients = factor[room], factor[room + 1], factor[room + 2]
-    for lane in range(lanes):
-        mean[lane] = norm[lane] = 0.0
-    for row in range(room):
-        for lane in range(lanes):
-            mean[lane] += values[row, lane] * ones[row, lane]
-            norm[lane] += ones[row, lane] * ones[row, lane]
-    for lane in range(lanes):
-        mean[lane] /= norm[lane]
-    for row in range(room - 1, -1, -1):
-        out = coefficients[row]
-        for lane in range(lanes):
-            out[lane] = values[row, lane] - mean[lane] * ones[row, lane]
-        for later in range(row + 1, room):
-            _subtract(out, factor[later, row], coefficients[later], lanes)
-        for lane in range(lanes):
-            out[lane] *= factor[row, row, lane]
+            series = series * series
+        store(squares, row, where(square > 0.0, model.share * series, 1.0))
 
 
 @inner
-def _subtract(out: Floats, one: Floats, other: Floats, lanes: int) -> None:
-    for lane in range(lanes):
-        out[lane] -= one[lane] * other[lane]
+def _start(row: int) -> int:
+    return row * (row + 1) >> 1
 
 
-@routine
-def _variance(batch: Batch, lane: int, near: Floats) -> float:
-    factor, explained, total = batch.factor, 0.0, 0.0
-    for row in range(batch.sizes[lane]):
-        rest = near[row]
-        for column in range(row):
-            rest -= factor[row, column, lane] * near[column]
-        near[row] = rest * factor[row, row, lane]
-        explained += near[row] ** 2
-        total += near[row] * factor[len(factor) - 2, row, lane]
-    return max(0.0, 1 - explained + (1 - total) ** 2 / batch.totals[2, lane])
+@inner
+def _part(room: int, part: int) -> int:
+    return _start(room) + part * room
+
+
+@inner
+def _gather(system: Floats, points: Floats, values: Floats, sites: Indices, sizes: Indices) -> None:
+    """Values are taken from the first site's, so that a large level costs no precision."""
+    room = sites.shape[1]
+    own, ones, held = (
+        system[_part(room, _VALUES) :],
+        system[_part(room, _ONES) :],
+        system[_part(room, _HELD) :],
+    )
+    x, y, z = system[_part(room, _X) :], system[_part(room, _Y) :], system[_part(room, _Z) :]
+    for lane in range(WIDTH):
+        members, size = sites[min(lane, len(sizes) - 1)], sizes[min(lane, len(sizes) - 1)]
+        base = system[_part(room, _TOTALS), lane] = values[members[0]]
+        for row in range(room):
+            site = np.uint64(members[row if row < size else 0])
+            x[row, lane], y[row, lane], z[row, lane] = (
+                points[site, 0],
+                points[site, 1],
+                points[site, 2],
+            )
+            own[row, lane] = values[site] - base
+            ones[row, lane] = held[row, lane] = row < size
+
+
+@inner
+def _factorise(system: Floats, room: int) -> None:
+    """Cholesky's method in place, with reciprocals on the diagonal. It carries values and ones.
+
+    It goes by columns, whose entries do not wait for each other.
+    """
+    for column in range(room):
+        above, pivot = _start(column), every(1.0)
+        for term in range(column):
+            pivot = pivot - load(system, above + term) * load(system, above + term)
+        scale = 1.0 / root(where(pivot > _SMALLEST_PIVOT, pivot, _SMALLEST_PIVOT))
+        store(system, above + column, scale)
+        for row in range(column + 1, room + 2):
+            start = _start(row) if row < room else _part(room, row - room)
+            rest = load(system, start + column)
+            if row < room:
+                rest = rest * load(system, _part(room, _HELD) + row)
+            for term in range(column):
+                rest = rest - load(system, start + term) * load(system, above + term)
+            store(system, start + column, rest * scale)
+
+
+@inner
+def _substitute(system: Floats, room: int) -> None:
+    """Finds the generalised least-squares mean, and the coefficients of what is left."""
+    values, ones, out = _part(room, _VALUES), _part(room, _ONES), _part(room, _COEFFICIENTS)
+    weighted, norm = every(0.0), every(0.0)
+    for row in range(room):
+        one = load(system, ones + row)
+        weighted, norm = weighted + load(system, values + row) * one, norm + one * one
+    mean = weighted / norm
+    store(system, _part(room, _TOTALS) + 1, mean)
+    store(system, _part(room, _TOTALS) + 2, norm)
+    for row in range(room - 1, -1, -1):
+        rest = load(system, values + row) - mean * load(system, ones + row)
+        for later in range(room - 1, row, -1):
+            rest = rest - load(system, _start(later) + row) * load(system, out + later)
+        store(system, out + row, rest * load(system, _start(row) + row))
