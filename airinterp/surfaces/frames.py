@@ -28,8 +28,10 @@ from interpolation.threads import thread_count
 
 logger = logging.getLogger(__name__)
 
-# At zoom 5 a cell is 0.044 degrees wide: 1,342 across the contiguous US.
+# At zoom 5 a cell is 0.044 degrees wide: 1,342 across the contiguous US. It is most of a build's
+# work and a national map plays without it, so only the pollutants that people watch get it ahead.
 ZOOMS = (3, 4, 5)
+_WATCHED = ("pm25", "o3")
 FOLDER = "frames"
 
 _MOST_TILES_A_ZOOM = 32
@@ -68,7 +70,8 @@ def build_frames(estimator: Estimator, bounds: Bounds, ticks: Sequence[int]) -> 
     timeline = estimator.timeline
     scale = pollutant_scale(timeline.pollutant)
     rows = [(tick - ticks[0]) // timeline.step for tick in ticks]
-    rasterize, tiles = estimator.rasterizer(ticks[0], rows[-1] + 1), _tiles_over(bounds)
+    rasterize = estimator.rasterizer(ticks[0], rows[-1] + 1)
+    tiles = _tiles_over(bounds, ZOOMS if timeline.pollutant in _WATCHED else ZOOMS[:-1])
 
     def codes_of(tile: Tile) -> list[Codes]:
         rasters = rasterize(tile.grid)
@@ -106,8 +109,8 @@ def delete_stray_files() -> None:
             default_storage.delete(file)
 
 
-def _tiles_over(bounds: Bounds) -> list[Tile]:
-    blocks = [Block.covering(z, *bounds) for z in ZOOMS]
+def _tiles_over(bounds: Bounds, zooms: Sequence[int]) -> list[Tile]:
+    blocks = [Block.covering(z, *bounds) for z in zooms]
     small = [block for block in blocks if block.columns * block.rows <= _MOST_TILES_A_ZOOM]
     return [tile for block in small for tile in block.tiles()]
 
