@@ -1,7 +1,7 @@
 """`/api/datasets`: a user's own datasets, which are streams or files of measurements."""
 
 from django.db import IntegrityError
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
@@ -110,13 +110,16 @@ def managed(request: Request, name: str) -> Dataset:
 
     Staff also manage those that commands made, which have no owner.
     """
-    dataset = Dataset.objects.select_related("stream").filter(name=name).first()
-    if dataset is not None:
-        by_command = dataset.kind in (Dataset.Kind.STREAM, Dataset.Kind.TABLE)
-        shared = dataset.owner_id is None and by_command and request.user.is_staff
-        if shared or dataset.owner_id == request.user.pk:
-            return dataset
+    theirs = Q(owner=request.user.pk)
+    if _is_staff(request):
+        theirs |= Q(owner=None, kind__in=(Dataset.Kind.STREAM, Dataset.Kind.TABLE))
+    if dataset := Dataset.objects.select_related("stream").filter(theirs, name=name).first():
+        return dataset
     raise ApiError(404, "not_found", "You have no dataset of this name.", "name")
+
+
+def _is_staff(request: Request) -> bool:
+    return getattr(request.user, "is_staff", False)
 
 
 def _own(request: Request) -> QuerySet[Dataset]:
@@ -127,7 +130,7 @@ def _make_stream(request: Request) -> Response:
     wanted = NewStreamSerializer(data=request.data, context={"request": request})
     wanted.is_valid(raise_exception=True)
     streams = _own(request).filter(kind=Dataset.Kind.STREAM)
-    if not request.user.is_staff and streams.count() >= MAX_STREAMS:
+    if not _is_staff(request) and streams.count() >= MAX_STREAMS:
         message = f"You have {MAX_STREAMS} streams. Delete one first."
         raise ApiError(409, "too_many_datasets", message)
     try:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from django.db.models import Q
 
 from airinterp.batch import steps
 from airinterp.batch.stored import stored_measurements
@@ -25,9 +26,8 @@ Parameters = Mapping[str, Any]
 Period = tuple[np.datetime64 | None, np.datetime64 | None]
 
 
-def readable_dataset(name: str, user_id: Any) -> Dataset | None:
-    dataset = Dataset.objects.filter(name=name).first()
-    return dataset if dataset and dataset.owner_id in (None, user_id) else None
+def readable_dataset(name: str, user: Any) -> Dataset | None:
+    return Dataset.objects.filter(Q(owner=None) | Q(owner=user), name=name).first()
 
 
 def period(given: Parameters, zoned: bool = True) -> Period:
@@ -54,7 +54,7 @@ def measurements(job: Job, span: Period = (None, None)) -> Measurements:
     if "samples" in job.parameters:
         with storage.opened(uploads.of_job(job, "samples")) as source:
             return read_measurements(source, options)
-    if (dataset := readable_dataset(job.parameters["dataset"], job.owner_id)) is None:
+    if (dataset := readable_dataset(job.parameters["dataset"], job.owner)) is None:
         raise JobFailed("The dataset that it was to read has been deleted.")
     return stored_measurements(
         dataset, options.pollutant, *span, options.drop_above, surroundings=True

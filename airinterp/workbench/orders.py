@@ -23,7 +23,7 @@ from airinterp.workbench.storage import scanned
 from ingest.formats.measurements import Measurements
 from ingest.formats.part import conformed
 from ingest.formats.quantities import Quantity
-from ingest.models import Dataset
+from ingest.models import Dataset, Step
 from ingest.store.reading import aware, naive
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
@@ -119,7 +119,7 @@ class Order(Strict):
         return _of_upload(self.upload(given, "samples", Upload.Role.MEASUREMENTS))
 
     def _dataset(self, name: str) -> Dataset:
-        dataset = inputs.readable_dataset(name, self.user.pk)
+        dataset = inputs.readable_dataset(name, self.user)
         if dataset is None or dataset.kind == Dataset.Kind.STREAM:
             message = f"There is no dataset of readings {name[:80]!r} that you can read."
             raise ApiError(404, "not_found", message, "dataset")
@@ -176,7 +176,7 @@ def _of_upload(upload: Upload) -> Outline:
 
 
 def _of_dataset(dataset: Dataset, given: dict[str, Any], span: inputs.Period) -> Outline:
-    held = sorted(dataset.steps.values_list("pollutant", flat=True).distinct())
+    held = list(Step.objects.filter(dataset=dataset).values_list("pollutant", flat=True).distinct())
     usual = held[0] if len(held) == 1 else "pm25"
     quantity = Quantity.named(given.get("pollutant", usual))
     start, end = (None if time is None else aware(time) for time in span)

@@ -31,7 +31,7 @@ def find(owner: Any, id: Any) -> Upload | None:
 
 def of_job(job: Job, name: str) -> Upload:
     """The upload that one of a job's parameters names."""
-    if (upload := find(job.owner_id, job.parameters[name])) is None:
+    if (upload := find(job.owner, job.parameters[name])) is None:
         raise JobFailed("The file that it was to read has been deleted.")
     return upload
 
@@ -103,7 +103,7 @@ def _drop(dataset: Dataset) -> None:
 def _jobs_on(upload: Upload) -> QuerySet[Job]:
     named = Q(*((f"parameters__{name}", str(upload.pk)) for name in (*_INPUTS, "upload")))
     named.connector = Q.OR
-    return Job.objects.filter(named, owner=upload.owner_id)
+    return Job.objects.filter(named, owner=upload.owner)
 
 
 def _storable(value: Any) -> Any:

@@ -10,13 +10,15 @@ from django.views.decorators.http import require_safe
 
 from interpolation.parameters import PARAMETERS
 
+_OUTLINES = ("countries", "states", "counties")
+
 
 @require_safe
 @never_cache
 def workbench_page(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
         return render(request, "frontend/workbench/welcome.html", {"can_sign_up": settings.SIGNUP})
-    outlines = {name: static(f"frontend/data/{name}.json") for name in ("states", "countries")}
+    outlines = {name: static(f"frontend/data/{name}.json") for name in _OUTLINES}
     context = {"map_settings": {"geography": outlines, "parameters": list(PARAMETERS)}}
     return render(request, "frontend/workbench/page.html", context)
 

@@ -18,7 +18,7 @@ MARKUP = "<img src=x onerror=alert(1)>"
 def service(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workbench")
     with Service(folder, AIRINTERP_CENSUS_SOURCE=write_census(folder / "bureau")) as service:
-        service.web = service.serve(command="web")
+        service.serve(command="web")
         service.worker = service.start("worker", "--queue", "jobs")
         yield service
 
@@ -148,10 +148,13 @@ def test_a_second_user_can_reach_none_of_it(page, service, console_errors):
 
     files = {"file": ("secret.csv", MEASUREMENTS)}
     upload = done("/api/datasets", data={"name": "secret"}, files=files)["parameters"]["upload"]
-    order = {"samples": upload, "at": "counties", "method": "idw"}
+    form = {"data": {"role": "track"}, "files": {"file": ("secret.gpx", TRACK)}}
+    track = service.http.post("/api/uploads", headers=owner, **form).json()["id"]
+    wait_until(lambda: service.http.get(f"/api/uploads/{track}", headers=owner).json()["summary"])
+    order = {"samples": upload, "method": "idw"}
     made, study = (
-        done("/api/jobs", json={"kind": kind, "parameters": order})
-        for kind in ("interpolate", "exposure")
+        done("/api/jobs", json={"kind": kind, "parameters": order | more})
+        for kind, more in (("interpolate", {"at": "counties"}), ("exposure", {"track": track}))
     )
     view = "dataset=secret&method=idw"
     routes = [
@@ -182,7 +185,9 @@ def test_a_second_user_can_reach_none_of_it(page, service, console_errors):
     console_errors.clear()
 
 
-def test_a_job_can_be_cancelled_and_outlasts_a_restart(page, service, console_errors):
+def test_a_job_can_be_cancelled_and_outlasts_its_worker_and_the_connection(
+    page, service, console_errors
+):
     sign_up(page, service, "eve")
     shows(drop(page, "samples", "georgia.csv", MEASUREMENTS), "of 72")
     service.worker.kill()
@@ -199,9 +204,9 @@ def test_a_job_can_be_cancelled_and_outlasts_a_restart(page, service, console_er
     card.get_by_role("button", name="Try again").click()
     shows(card, "Waiting for a worker")
 
-    service.web.kill()
+    page.context.set_offline(True)
     shows(page.locator("#failure"), "The server cannot be reached")
-    service.web = service.serve(command="web")
+    page.context.set_offline(False)
     service.worker = service.start("worker", "--queue", "jobs")
     finished(card)
     expect(page.locator("#failure")).to_be_empty()

@@ -78,7 +78,7 @@ class Load(Kind):
 def _attach(upload: Upload, name: str) -> None:
     """Also after a cancelled build, so that deleting the upload leaves none of its readings."""
     with transaction.atomic():
-        own = Dataset.objects.filter(name=name, owner=upload.owner_id, kind=Dataset.Kind.TABLE)
+        own = Dataset.objects.filter(name=name, owner=upload.owner, kind=Dataset.Kind.TABLE)
         dataset = own.filter(upload=None).first()
         if dataset is None or uploads.unchanged(upload).filter(dataset=None).update(
             dataset=dataset

@@ -36,6 +36,15 @@ def repeat(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def reported(monkeypatch):
+    """Collects what reports would be drawn of, which takes seconds each."""
+    results = []
+    draw = "airinterp.exposure.report.report_html"
+    monkeypatch.setattr(draw, lambda result, command: results.append(result) or command)
+    return results
+
+
+@pytest.fixture
 def in_parts(monkeypatch):
     """From its call on, every job is big. It gives the numbers of parts that jobs were cut into."""
 
@@ -67,6 +76,7 @@ def test_estimates_at_places_are_the_readings_there_and_empty_out_of_reach(bench
         ("exposure", {"track": "track"}, "exposure.csv"),
     ],
 )
+@pytest.mark.usefixtures("reported")
 def test_the_command_line_repeats_a_job(bench, repeat, tmp_path, kind, more, made):
     files = {
         "-my 'data'.csv": MEASUREMENTS.replace("lon", "across"),
@@ -108,7 +118,7 @@ def test_jobs_work_on_a_period_of_airnow(bench, places, repeat, tmp_path):
     assert job["result"]["readings"] == json.loads(repeat(job, {}, "--json"))["readings"] == 8
 
 
-def test_a_study_counts_people_and_shows_its_report(bench, samples, places):
+def test_a_study_counts_people_and_shows_its_report(bench, samples, places, reported):
     job = bench.run("exposure", samples=samples, at=places, method="idw", mean_limit=15)
     result = job["result"]
     assert result["weighted_mean"] == (12.5 * 100 + 15.5 * 300) / 400
@@ -127,7 +137,7 @@ def test_a_result_with_no_times_comes_with_points_to_draw(bench):
     assert (result["start"], point["properties"]["value"]) == (None, 200)
 
 
-def test_a_track_gets_its_mean(bench, samples):
+def test_a_track_gets_its_mean(bench, samples, reported):
     track = bench.upload(TRACK, "run.gpx", role="track")["id"]
     result = bench.run("exposure", samples=samples, track=track, method="idw")["result"]
     assert (result["mean"], result["seconds"]) == (11, 1800)
@@ -172,11 +182,7 @@ def geotiff(path):
         return file.read(), tuple(file.transform), about
 
 
-def test_a_study_in_parts_equals_one_made_whole(bench, samples, in_parts, monkeypatch):
-    series = []
-    monkeypatch.setattr(
-        "airinterp.exposure.report.report_html", lambda study, _: series.append(study.series) or ""
-    )
+def test_a_study_in_parts_equals_one_made_whole(bench, samples, in_parts, reported):
     order = {"samples": samples, "at": "counties", "method": "idw", "day_limit": 14}
     whole, counts = bench.run("exposure", **order), in_parts()
     joined = bench.run("exposure", **order)
@@ -184,7 +190,7 @@ def test_a_study_in_parts_equals_one_made_whole(bench, samples, in_parts, monkey
     assert joined["result"]["warnings"] == whole["result"]["warnings"]
     for name in ("exposure.csv", "states.csv"):
         assert_frame_equal(*(pl.read_csv(bench.download(job, name)) for job in (whole, joined)))
-    assert_frame_equal(*(pl.DataFrame(vars(figures)) for figures in series))
+    assert_frame_equal(*(pl.DataFrame(vars(study.series)) for study in reported))
 
 
 def test_the_parts_of_a_job_are_deleted_after_it(bench, samples, in_parts, stored_files):

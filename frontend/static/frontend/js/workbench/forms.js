@@ -74,7 +74,7 @@ export function startsJobs(form, kind, parameters, started) {
 /** Says what a choice of the Census's places stands for. */
 export function describeCensus(node, key) {
   whenChanged(node, () => state.terms.census[state[key]], (count) => {
-    fill(node, gettext("The %(count)s centres of population of the 2020 US Census.", { count: formatNumber(count) }));
+    fill(node, gettext("The %(count)s centers of population of the 2020 US Census.", { count: formatNumber(count) }));
   });
 }
 

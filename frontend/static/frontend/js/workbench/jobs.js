@@ -14,6 +14,15 @@ export function settingOf({ parameters }) {
   return Object.fromEntries(Object.entries(parameters).filter(([name]) => name === "method" || PARAMETERS.includes(name)));
 }
 
+/** The newest job that loads an upload into a dataset. */
+export function loadOf(id) {
+  return state.jobs.find((job) => job.kind === "load" && job.parameters.upload === id);
+}
+
+export function startLoad(id) {
+  return attempt("POST", "jobs", { kind: "load", parameters: { upload: id } });
+}
+
 export function jobSubtitle(job) {
   const { method = "auto" } = job.parameters;
   const how = job.kind === "validate" ? method.split(",").map((name) => methodName(name)).join(", ") : settingName(settingOf(job));

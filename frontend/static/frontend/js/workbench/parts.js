@@ -72,7 +72,9 @@ export function downloads(files) {
 
 /** The line that repeats a job, in a folder that has the same files. */
 export function commandLine(job) {
-  const line = element("pre", { translate: "no" }, job.parameters.command);
+  // A line would otherwise break between a flag's two hyphens.
+  const words = job.parameters.command.split(" ").map((word, at) => [at > 0 && " ", element("span", {}, word)]);
+  const line = element("pre", { translate: "no" }, words);
   const copy = async ({ currentTarget }) => {
     getSelection().selectAllChildren(line);
     // A page that is not served securely has no clipboard, and leaves the line selected.

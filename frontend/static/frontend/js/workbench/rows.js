@@ -7,28 +7,39 @@ import { iconButton, notice, scrolling } from "./parts.js";
 
 const PAGE = 8;
 
+/** In the order that they are shown, which keeps the values in view on a narrow screen. */
 const TITLES = {
   site: gettext("Site"),
   id: gettext("Id"),
-  name: gettext("Name"),
-  lon: gettext("Longitude"),
-  lat: gettext("Latitude"),
   time: gettext("Time"),
+  start: gettext("Start"),
+  end: gettext("End"),
   value: gettext("Value"),
   low: gettext("Low"),
   high: gettext("High"),
   population: gettext("Population"),
+  lon: gettext("Longitude"),
+  lat: gettext("Latitude"),
+  name: gettext("Name"),
   segment: gettext("Segment"),
-  start: gettext("Start"),
-  end: gettext("End"),
 };
+const TIMES = ["time", "start", "end"];
 
 /** @param {{columns: string[], rows: any[][]}} page */
-export function rowsTable({ columns, rows }, label, titles = TITLES) {
-  const kinds = columns.map((_, at) => (rows.some((row) => typeof row[at] === "number") ? "number" : null));
-  const head = columns.map((name, at) => element("th", { scope: "col", class: kinds[at] }, Object.hasOwn(titles, name) ? titles[name] : name || at + 1));
-  const cell = (value, at) => element("td", { class: kinds[at] }, spell(value, columns[at]));
-  return scrolling(label, head, rows.map((row) => element("tr", {}, row.map(cell))));
+export function rowsTable({ columns, rows }, label) {
+  const shown = Object.keys(TITLES)
+    .map((name) => [name, rows.map((row) => row[columns.indexOf(name)])])
+    .filter(([name, cells]) => columns.includes(name) && (name !== "time" || cells.some(Boolean)))
+    .map(([name, cells]) => (TIMES.includes(name) ? timeColumn(name, cells) : column(name, cells)));
+  const head = shown.map(({ title, kind }) => element("th", { scope: "col", class: kind }, title));
+  const row = (_, at) => element("tr", {}, shown.map(({ cells, kind }) => element("td", { class: kind }, cells[at])));
+  return scrolling(label, head, rows.map(row));
+}
+
+/** A file's own titles and cells. */
+export function rawTable({ columns, rows }, label) {
+  const head = columns.map((title, at) => element("th", { scope: "col" }, title || at + 1));
+  return scrolling(label, head, rows.map((row) => element("tr", {}, row.map((cell) => element("td", {}, cell)))));
 }
 
 /** Pages through what a route gives. `onPage` is told of each page. */
@@ -63,7 +74,14 @@ export function rowBrowser(route, query, onPage) {
   return element("div", { class: "rows" }, table, element("div", { class: "pager" }, range, previous, number, next));
 }
 
-function spell(value, column) {
-  if (typeof value === "number") return formatNumber(value, ["lon", "lat"].includes(column) ? 4 : 3);
-  return ["time", "start", "end"].includes(column) ? value?.replace(/T(.*?)(:00)?Z$/, " $1 UTC") : value;
+function column(name, cells) {
+  if (cells.some((cell) => typeof cell === "string")) return { title: TITLES[name], cells };
+  const digits = ["lon", "lat"].includes(name) ? 4 : 3;
+  return { title: TITLES[name], kind: "number", cells: cells.map((cell) => formatNumber(cell, digits)) };
+}
+
+function timeColumn(name, cells) {
+  if (!cells.some((cell) => cell?.endsWith("Z"))) return { title: TITLES[name], cells };
+  const length = cells.every((cell) => !cell || cell.endsWith(":00Z")) ? 16 : 19;
+  return { title: `${TITLES[name]} (UTC)`, cells: cells.map((cell) => cell?.slice(0, length).replace("T", " ")) };
 }

@@ -4,7 +4,7 @@ import { element, fill } from "../dom.js";
 import { gettext } from "../i18n.js";
 import { disclosure, field, select } from "./parts.js";
 import { state, update, watch } from "./state.js";
-import { methodName, PARAMETER_WORDS, parameterLabel } from "./wording.js";
+import { inOrder, listParameters, methodName, PARAMETER_WORDS, parameterLabel } from "./wording.js";
 
 /** The catalog's other defaults are those of AirNow's data, and may not be a file's. */
 const FIXED_DEFAULTS = ["neighbors", "power", "approach", "kernel"];
@@ -52,15 +52,25 @@ export function startSetting(node) {
 
 function parameterFields(onChange) {
   const setting = chosenSetting();
-  const fields = chosenMethod().parameters.map((parameter) => {
+  const summary = element("span", {}, summarise());
+  const oninput = ({ target }) => {
+    onChange(target.name, target.value.trim());
+    fill(summary, summarise());
+  };
+  const fields = inOrder(chosenMethod().parameters).map((parameter) => {
     const { name } = parameter;
     const usual = FIXED_DEFAULTS.includes(name) ? gettext("Default: %(value)s", { value: parameter.default }) : gettext("Default");
-    const attributes = { name, oninput: ({ target }) => onChange(name, target.value.trim()) };
+    const attributes = { name, oninput };
     const choices = choicesOf(parameter).map((choice) => [choice, choice]);
     const control = choices.length
       ? select(attributes, [["", usual], ...choices], setting[name])
       : element("input", { ...attributes, value: setting[name], placeholder: usual });
     return field(parameterLabel(name), control, helpFor(parameter));
   });
-  return disclosure(gettext("Parameters"), Object.keys(setting).length > 1, element("div", { class: "fields" }, fields));
+  return disclosure(summary, false, element("div", { class: "fields" }, fields));
+}
+
+function summarise() {
+  const { method, ...parameters } = chosenSetting();
+  return [gettext("Parameters"), listParameters(parameters)].filter(Boolean).join(": ");
 }

@@ -6,9 +6,10 @@ import { formatNumber, formatUnit, gettext } from "../i18n.js";
 import { loadRings } from "../map/layers/geography.js";
 import { notice } from "./parts.js";
 
-/** Viridis, from light to dark: none of it is a colour of the AQI. */
-const RAMP = ["#5ec962", "#21918c", "#3b528b", "#440154"];
-const PLAIN = "#2f7fc9";
+/** Blue, so that it is not taken for the colours of the AQI. */
+const RAMP = ["#9bdcf0", "#3f97d3", "#2b4fa2", "#250b52"];
+const PLAIN = "#3f97d3";
+const COUNTY_ZOOM = 6.5;
 /** The map opens on this middle share of the positions, so that a few far ones do not shrink it. */
 const SHARE_IN_VIEW = 0.96;
 
@@ -16,7 +17,8 @@ let outlines;
 
 /**
  * @param {string} route It gives GeoJSON points.
- * @param {{unit?: string, caption?: string}} about `caption` says what the values are.
+ * @param {{unit?: string, caption?: string, bounds?: number[]}} about `caption` says what the values
+ *   are, and `bounds` where to open: west, south, east and north.
  */
 export function siteMap(route, query, about = {}) {
   const canvas = element("div", { class: "site-map", role: "region", "aria-label": gettext("Map of the positions") });
@@ -33,13 +35,15 @@ export function siteMap(route, query, about = {}) {
 }
 
 /** Gives the caption. */
-function draw(canvas, { features, total }, rings, { unit, caption }) {
+function draw(canvas, { features, total }, rings, { unit, caption, bounds }) {
   const points = features.map(({ geometry }) => geometry.coordinates.toReversed());
   if (!points.length) return gettext("No site reported then.");
   const degrees = points.every(([lat, lon]) => Math.abs(lat) <= 90 && Math.abs(lon) <= 360);
-  const options = { attributionControl: false, scrollWheelZoom: false, zoomSnap: 0.25, dragging: !L.Browser.mobile };
+  const options = { attributionControl: false, zoomControl: false, scrollWheelZoom: false, zoomSnap: 0.25, dragging: !L.Browser.mobile };
   const map = L.map(canvas, { ...options, ...(degrees ? { maxZoom: 16 } : { crs: L.CRS.Simple, minZoom: -20 }) });
-  const fit = () => map.invalidateSize().fitBounds(middleOf(points), { padding: [24, 24], animate: false });
+  L.control.zoom({ position: "bottomleft", zoomInTitle: gettext("Zoom in"), zoomOutTitle: gettext("Zoom out") }).addTo(map);
+  const view = bounds ? L.latLngBounds([bounds[1], bounds[0]], [bounds[3], bounds[2]]) : middleOf(points);
+  const fit = () => map.invalidateSize().fitBounds(view, { padding: [16, 16], animate: false });
   fit();
   new ResizeObserver(() => (canvas.isConnected ? canvas.offsetWidth && fit() : map.remove())).observe(canvas);
   if (degrees) drawLand(map, rings);
@@ -50,7 +54,7 @@ function draw(canvas, { features, total }, rings, { unit, caption }) {
   features.forEach(({ properties }, at) => {
     if (values.length && properties.value === null) return;
     const fillColor = values.length ? colourAt((properties.value - low) / (high - low) || 0) : PLAIN;
-    const style = { renderer, radius, fillColor, fillOpacity: 0.9, color: "#ffffff", weight: radius > 2 ? 0.7 : 0 };
+    const style = { renderer, radius, fillColor, fillOpacity: 0.9, color: "#15212d", weight: radius > 2 && values.length ? 0.4 : 0 };
     L.circleMarker(points[at], style).bindTooltip(() => tooltip(properties, points[at], unit)).addTo(map);
   });
   const thinned = { shown: formatNumber(points.length), total: formatNumber(total) };
@@ -61,8 +65,14 @@ function draw(canvas, { features, total }, rings, { unit, caption }) {
 }
 
 function drawLand(map, rings) {
-  const shapes = rings.map((ring) => [ring.points.map((point) => L.CRS.EPSG3857.pointToLatLng(point, 0))]);
-  L.polygon(shapes, { className: "land", interactive: false, fillRule: "nonzero" }).addTo(map);
+  const shapes = (some) => some.map((ring) => [ring.points.map((point) => L.CRS.EPSG3857.pointToLatLng(point, 0))]);
+  L.polygon(shapes(rings), { className: "land", interactive: false, fillRule: "nonzero" }).addTo(map);
+  if (map.getZoom() < COUNTY_ZOOM) return;
+  const near = map.getPixelBounds();
+  const around = L.bounds([near.min, near.max].map((corner) => corner.divideBy(2 ** map.getZoom()))).pad(1);
+  const add = (counties) => L.polygon(shapes(counties.filter(({ bounds }) => bounds.intersects(around))), { className: "county", interactive: false }).addTo(map);
+  // The map serves without them.
+  loadRings("counties").then((counties) => map.getContainer().isConnected && add(counties), () => null);
 }
 
 function legend(caption, low, high, unit) {

@@ -12,7 +12,7 @@ const METHODS = {
 
 /** Each parameter's label and help. */
 export const PARAMETER_WORDS = {
-  neighbors: [gettext("Neighbours"), gettext("How many of the nearest measurements count.")],
+  neighbors: [gettext("Neighbors"), gettext("How many of the nearest measurements count.")],
   power: [gettext("Power"), gettext("The higher it is, the more the nearest count.")],
   approach: [gettext("Approach to time"), gettext("Reduction goes step by step. Extension treats time as a distance.")],
   distance: [gettext("Distance"), gettext("In km on the sphere, or planar in the coordinates’ own units.")],
@@ -38,7 +38,7 @@ const STATES = {
   running: gettext("Running"),
   done: gettext("Done"),
   failed: gettext("Failed"),
-  cancelled: gettext("Cancelled"),
+  cancelled: gettext("Canceled"),
 };
 
 export function methodName(name = "auto") {
@@ -49,10 +49,21 @@ export function parameterLabel(name) {
   return PARAMETER_WORDS[name]?.[0] ?? name;
 }
 
-/** Such as "Inverse distance (neighbours 5, power 2)". */
+/** Such as "Inverse distance (neighbors 5, power 2)". */
 export function settingName({ method, ...parameters }) {
-  const listed = Object.entries(parameters).map(([name, value]) => `${parameterLabel(name).toLowerCase()} ${value}`);
-  return methodName(method) + (listed.length ? ` (${listed.join(", ")})` : "");
+  const listed = listParameters(parameters);
+  return methodName(method) + (listed && ` (${listed})`);
+}
+
+export function listParameters(parameters) {
+  const given = inOrder(Object.entries(parameters).map(([name, value]) => ({ name, value })));
+  return given.map(({ name, value }) => `${parameterLabel(name).toLowerCase()} ${value}`).join(", ");
+}
+
+/** With the parameters that most people change first. */
+export function inOrder(parameters) {
+  const names = Object.keys(PARAMETER_WORDS);
+  return parameters.toSorted((a, b) => names.indexOf(a.name) - names.indexOf(b.name));
 }
 
 export function datasetName(name) {
@@ -79,7 +90,7 @@ export function formatBytes(bytes) {
 }
 
 /** A date or a time of the API, in UTC. */
-export function formatTime(text) {
+function formatTime(text) {
   const clock = text.includes("T") && { hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
   return new Date(text).toLocaleString(locale, { year: "numeric", month: "short", day: "numeric", ...clock, timeZone: "UTC" });
 }

@@ -8,7 +8,7 @@ import { periodOf } from "../measurements.js";
 import { disclosure, field } from "../parts.js";
 import { choicesOf, helpFor } from "../setting.js";
 import { state, whenChanged } from "../state.js";
-import { methodName, parameterLabel } from "../wording.js";
+import { inOrder, methodName, parameterLabel } from "../wording.js";
 import { comparison } from "./comparison.js";
 
 const USUAL_METHODS = ["auto", "idw", "sf"];
@@ -40,7 +40,7 @@ function expand(item) {
 }
 
 function drawSweep(methods) {
-  const parameters = [...new Map(methods.flatMap((method) => method.parameters).map((each) => [each.name, each])).values()];
+  const parameters = inOrder([...new Map(methods.flatMap((method) => method.parameters).map((each) => [each.name, each])).values()]);
   const fields = (usual) => element("div", { class: "fields" }, parameters.filter(({ name }) => name in USUAL_LISTS === usual).map(listField));
   const order = (method) => (method.name === state.catalog.default_method ? 0 : 1);
   const choices = methods.toSorted((a, b) => order(a) - order(b)).map(({ name }) => [name, methodName(name)]);

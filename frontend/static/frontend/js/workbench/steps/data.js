@@ -8,7 +8,7 @@ import { rowBrowser } from "../rows.js";
 import { siteMap } from "../sites.js";
 import { update, whenChanged } from "../state.js";
 import { startPicker } from "../uploads/picker.js";
-import { datasetName, formatPeriod, formatTime } from "../wording.js";
+import { datasetName, formatPeriod } from "../wording.js";
 
 export function startData() {
   startPicker(byId("samples-picker"), byId("samples-details"), "samples", "measurements");
@@ -41,7 +41,7 @@ function drawDetails(data) {
   const { source, start, end, unit } = data;
   const count = element("span", {}, "…");
   const figures = [[gettext("Quantity"), data.label], [gettext("Readings"), count], [gettext("Period"), formatPeriod(data)]];
-  const map = siteMap("sites", { ...source, time: end }, { unit, caption: formatTime(end) });
+  const map = siteMap("sites", { ...source, time: end }, { unit, caption: formatPeriod({ start: end, end }), bounds: data.bounds });
   const rows = rowBrowser(`datasets/${source.dataset}/rows`, { pollutant: source.pollutant, start, end }, ({ total }) => fill(count, formatNumber(total)));
   const content = [element("h3", {}, data.name), facts(figures, "figures"), element("div", { class: "browse" }, map, rows)];
   fill(byId("stored-details"), element("div", { class: "card stack" }, content));

@@ -3,7 +3,7 @@
 import { byId, element, fill, icon } from "../../dom.js";
 import { formatNumber, gettext, ngettext } from "../../i18n.js";
 import { describeCensus, missing, startsJobs } from "../forms.js";
-import { listJobs } from "../jobs.js";
+import { listJobs, loadOf, startLoad } from "../jobs.js";
 import { chosenData, chosenUpload, periodOf } from "../measurements.js";
 import { goTo } from "../navigation.js";
 import { button, downloads } from "../parts.js";
@@ -23,7 +23,12 @@ export function startEstimate() {
   whenChanged(byId("grid-fields"), () => chosenData()?.bounds, suggestGrid);
   byId("grid-fields").addEventListener("input", describeGrid);
   watch(() => form.elements.format.selectedOptions[0].disabled && (form.elements.format.value = "csv"));
-  startsJobs(form, "interpolate", parameters);
+  startsJobs(form, "interpolate", parameters, prepareMap);
+  whenChanged(form, () => [chosenData(), hasOwnTimes(), state.at], ([data, paired]) => {
+    for (const name of ["start", "end"]) form.elements[name].disabled = paired || !data?.start;
+    const big = ["tracts", "block-groups"].includes(state.at) && gettext("There is a row for each place and time. A spreadsheet opens about a million, so for a long period choose Parquet.");
+    fill(byId("estimate-size"), paired ? gettext("These places have times of their own, and are estimated at those.") : big);
+  });
   listJobs(byId("interpolate-jobs"), "interpolate", (job) => {
     const show = button([icon("play"), gettext("Watch it on the map")], () => goTo("watch", { result: job.id }), "primary");
     const links = downloads(job.result.files);
@@ -50,9 +55,18 @@ function parameters(values, data) {
   const period = periodOf(data, values.start, values.end);
   if (state.at === "grid") return { ...common, ...period, grid: GRID.map((name) => values[name]).join(",") };
   if (state.at !== "file") return { ...common, ...period, at: state.at };
-  const { id, summary } = readyUpload("places", "places");
-  // Places that have times of their own are estimated at those.
-  return { ...common, ...(!summary.start && period), at: id };
+  return { ...common, ...(!hasOwnTimes() && period), at: readyUpload("places", "places").id };
+}
+
+function hasOwnTimes() {
+  return state.at === "file" && Boolean(chosenUpload("places", "places")?.summary?.start);
+}
+
+/** Step 4 would do this too, but by now its user would be waiting. */
+function prepareMap({ parameters: { samples } }) {
+  const upload = state.uploads.find(({ id }) => id === samples);
+  const playable = upload?.summary?.start && !upload.options.distance && !hasOwnTimes();
+  if (playable && !upload.dataset && !loadOf(samples)) startLoad(samples);
 }
 
 /** Round edges just beyond the sites, and a round cell. */

@@ -3,13 +3,13 @@
 import { queryString } from "../../api.js";
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
-import { jobSubtitle, progressBar, settingOf } from "../jobs.js";
+import { jobSubtitle, loadOf, progressBar, settingOf, startLoad } from "../jobs.js";
 import { button, commandLine, downloads, field, notice, select } from "../parts.js";
 import { rowsTable } from "../rows.js";
-import { attempt, isActive } from "../server.js";
+import { isActive } from "../server.js";
 import { siteMap } from "../sites.js";
 import { state, update, watch, whenChanged } from "../state.js";
-import { jobTitle } from "../wording.js";
+import { jobState, jobTitle } from "../wording.js";
 import { outcome } from "./estimate.js";
 
 const progress = progressBar();
@@ -30,10 +30,6 @@ function results() {
 
 function chosenResult() {
   return results().find((job) => job.id === state.result) ?? results()[0];
-}
-
-function loadOf(id) {
-  return state.jobs.find((job) => job.kind === "load" && job.parameters.upload === id);
 }
 
 function drawChoice() {
@@ -59,7 +55,9 @@ function drawFiles(job) {
 function mapOf(job) {
   const { samples, dataset, pollutant } = job.parameters;
   const { start, end, unit, points } = job.result;
-  const player = (source) => ({ address: `/embed?${queryString({ ...source, ...settingOf(job), start, end, time: start })}` });
+  // Outside the triangles, the map would fill in where the file is empty.
+  const setting = { ...(job.parameters.method === "sf" && { outside: "none" }), ...settingOf(job) };
+  const player = (source) => ({ address: `/embed?${queryString({ ...source, ...setting, start, end, time: start })}` });
   if (points) return { points: points.replace("/api/", ""), unit };
   if (!start) return { excuse: gettext("The player needs time steps, and coordinates in degrees. To see this result here, choose CSV as its format.") };
   if (dataset) return player({ dataset, pollutant });
@@ -68,7 +66,7 @@ function mapOf(job) {
   const load = loadOf(samples);
   if (load && isActive(load)) return { loading: true };
   if (upload.dataset) return player({ dataset: upload.dataset, pollutant: upload.summary.pollutant });
-  return { load: samples, error: load && (load.error ?? gettext("Cancelled")) };
+  return { load: samples, error: load && (load.error ?? jobState(load)) };
 }
 
 function drawMap(shown) {
@@ -77,7 +75,7 @@ function drawMap(shown) {
   if (shown.excuse) return fill(node, notice("warning", shown.excuse));
   if (shown.points) return fill(node, siteMap(shown.points, {}, { unit: shown.unit, caption: gettext("Mean estimate at each place") }));
   if (shown.address) return fill(node, element("iframe", { class: "player", src: shown.address, title: gettext("Air quality map") }));
-  const load = () => attempt("POST", "jobs", { kind: "load", parameters: { upload: shown.load } });
+  const load = () => startLoad(shown.load);
   if (shown.error) {
     const cause = notice("error", gettext("The map could not be prepared."), " ", shown.error);
     return fill(node, element("div", { class: "stack" }, cause, element("p", {}, button(gettext("Try again"), load))));

@@ -4,7 +4,7 @@ import { element } from "../../dom.js";
 import { gettext } from "../../i18n.js";
 import { markInvalid, onSubmit } from "../forms.js";
 import { disclosure, field, select } from "../parts.js";
-import { rowsTable } from "../rows.js";
+import { rawTable } from "../rows.js";
 import { change } from "../server.js";
 import { state } from "../state.js";
 
@@ -30,7 +30,7 @@ export const OPTION_LABELS = {
 const CHOICES = {
   date_order: [["dmy", gettext("Day, month, year")], ["mdy", gettext("Month, day, year")], ["ymd", gettext("Year, month, day")]],
   decimal: [["point", gettext("Point: 1.5")], ["comma", gettext("Comma: 1,5")]],
-  distance: [["planar", gettext("Projected, such as metres")]],
+  distance: [["planar", gettext("Projected, such as meters")]],
 };
 const SUGGESTIONS = {
   pollutant: () => ["pm25", "pm10", "o3", "no2", "so2", "co"],
@@ -38,6 +38,7 @@ const SUGGESTIONS = {
   timezone: () => ["UTC", ...Intl.supportedValuesOf("timeZone")],
   time_column: (columns) => [...columns, "none"],
 };
+const USUAL = { distance: gettext("Degrees"), drop_above: gettext("Keep all"), timezone: gettext("UTC, unless the file says") };
 const HELP = { time_column: gettext("One column, several with commas (year,month,day), or none.") };
 const MAY_BE_ABSENT = ["id_column", "population_column"];
 
@@ -50,7 +51,7 @@ export function correction(upload) {
     { class: "stack" },
     upload.preview && [
       element("p", { class: "help" }, gettext("The file’s first rows, as they stand:")),
-      rowsTable(upload.preview, gettext("The file’s first rows"), {}),
+      rawTable(upload.preview, gettext("The file’s first rows")),
     ],
     element("div", { class: "fields" }, names.map((name) => optionField(name, upload))),
     element("div", { class: "alerts", role: "alert" }),
@@ -64,7 +65,7 @@ export function correction(upload) {
 function optionField(name, { options, preview, summary }) {
   const columns = preview?.columns ?? [];
   const found = !options[name] && summary?.layouts[0]?.roles[name];
-  const usual = found ? gettext("Found: %(column)s", { column: found }) : gettext("Automatic");
+  const usual = found ? gettext("Found: %(column)s", { column: found }) : (USUAL[name] ?? gettext("Automatic"));
   const choices = name.endsWith("_column") && name !== "time_column" && columns.length ? columnChoices(name, columns) : CHOICES[name];
   if (choices) {
     // Through the API, a column can be named in ways that the list does not have.

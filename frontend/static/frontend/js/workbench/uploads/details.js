@@ -5,14 +5,17 @@ import { formatNumber, formatUnit, gettext, ngettext } from "../../i18n.js";
 import { facts, notice, remarks, waiting } from "../parts.js";
 import { rowBrowser } from "../rows.js";
 import { siteMap } from "../sites.js";
-import { whenChanged } from "../state.js";
+import { state, whenChanged } from "../state.js";
 import { formatPeriod } from "../wording.js";
 import { correction, OPTION_LABELS } from "./correction.js";
 
+const FORMATS = { text: gettext("Text"), gpx: "GPX", parquet: "Parquet" };
+const SEPARATORS = { comma: gettext("Comma"), semicolon: gettext("Semicolon"), tab: gettext("Tab"), space: gettext("Space"), pipe: "|" };
+
 /** @param {() => ?object} chosen */
 export function showUpload(node, chosen) {
-  // Its dataset and its job come and go without changing what is shown.
-  const shown = () => chosen() && { ...chosen(), dataset: null, job: null };
+  // Its dataset comes and goes without changing what is shown.
+  const shown = () => chosen() && { ...chosen(), dataset: null };
   whenChanged(node, shown, (upload) => {
     fill(node, upload && element("div", { class: "card stack" }, element("h3", {}, upload.name), content(upload)));
   });
@@ -21,8 +24,10 @@ export function showUpload(node, chosen) {
 function content(upload) {
   if (upload.state === "reading") return waiting(gettext("Reading the file…"));
   if (upload.state === "failed") {
-    const cause = upload.problem?.message ?? gettext("The reading was stopped. Try again below.");
-    return [element("div", { role: "alert" }, notice("error", cause)), correction(upload)];
+    const cause = upload.problem?.message ?? state.jobs.find(({ id }) => id === upload.job)?.error ?? gettext("The reading was stopped. Try again below.");
+    const name = OPTION_LABELS[upload.problem?.parameter];
+    const remedy = name && element("strong", { class: "remedy" }, gettext("See the field “%(name)s” below.", { name }));
+    return [element("div", { role: "alert" }, notice("error", cause, remedy)), correction(upload)];
   }
   const { summary, id } = upload;
   const map = siteMap(`uploads/${id}/sites`, {}, { unit: summary.unit, caption: gettext("Mean at each site") });
@@ -33,7 +38,7 @@ function content(upload) {
     element("h4", {}, gettext("How it was read")),
     facts(layout(summary)),
     remarks(summary.notes),
-    correction(upload),
+    summary.layouts[0]?.details.format !== "gpx" && correction(upload),
   ];
 }
 
@@ -55,10 +60,13 @@ function figures({ role, summary }) {
 function layout({ layouts: [first], files }) {
   if (!first) return [];
   const { format, separator, encoding, sheet } = first.details;
-  const kind = [first.kind !== "table" && first.kind, format, separator, encoding, sheet].filter(Boolean).join(", ");
+  const kind = ["table", "track", "cohort"].includes(first.kind) ? (FORMATS[format] ?? format) : first.kind;
   const columns = Object.entries(first.roles).filter(([name]) => name in OPTION_LABELS && format !== "gpx");
   return [
     [gettext("Format"), files > 1 ? `${kind} (${ngettext("%(count)s file", "%(count)s files", files)})` : kind],
+    [gettext("Separator"), SEPARATORS[separator] ?? separator],
+    [OPTION_LABELS.encoding, encoding?.toUpperCase()],
+    [OPTION_LABELS.sheet, sheet],
     ...columns.map(([name, title]) => [OPTION_LABELS[name], element("code", {}, title)]),
   ];
 }
