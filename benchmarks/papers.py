@@ -1,9 +1,13 @@
 """The papers' cross-validation results on their own data, beside ours."""
 
+import numpy as np
+
+from benchmarks import peers
 from benchmarks.harness import check, note
 from benchmarks.workloads import papers_samples
 from interpolation import IDW, Samples, ShapeFunctions
-from interpolation.validation import MEASURES, Scores, validate
+from interpolation.arrays import DAY, Floats
+from interpolation.validation import MEASURES, Scores, score, validate
 
 PLANAR = {"approach": "extension", "distance": "planar"}
 
@@ -18,7 +22,7 @@ LEAVE_ONE_OUT = {
 # Li, Zhou, Kalo and Piltner (2016), Tables 5 and 2: means over ten random folds.
 IDW_FOLDS = {"mae": (3.3378, 0.02), "mare": (0.3803, 0.02), "rmse": (8.6320, None)}
 MESH_FOLDS = {
-    1 / 5: {"mae": (3.2463, 0.02), "mare": (0.3745, 0.02), "rmse": (8.6067, None)},
+    1 / 5: {"mae": (3.2463, 0.02), "mare": (0.3745, 0.02)},
     1: {"mae": (3.1512, 0.03), "mare": (3.2162, None)},
     1 / 10: {"mae": (3.5576, 0.03), "mare": (0.4158, None)},
     1 / 15: {"mae": (3.7307, 0.03), "mare": (0.4365, None)},
@@ -34,8 +38,9 @@ def main() -> None:
     scores = validate(samples, method, "random").best.fold_mean
     _beside("IDW, 10 folds, scale 0.1", scores, IDW_FOLDS | {"r2": (0.3359, None)})
     for scale, published in MESH_FOLDS.items():
-        scores = validate(samples, ShapeFunctions(time_scale=scale, **PLANAR), "random").best
-        _beside(f"Shape functions, 10 folds, scale {scale:.3g}", scores.fold_mean, published)
+        result = validate(samples, ShapeFunctions(time_scale=scale, **PLANAR), "random").best
+        _beside(f"Shape functions, 10 folds, scale {scale:.3g}", result.fold_mean, published)
+        _without_worst(samples, result.estimates)
     note("Values above 250", f"{(samples.value > 250).sum()}; published 16")
 
 
@@ -50,7 +55,19 @@ def leave_one_out(samples: Samples) -> None:
         )
     unlimited = IDW(neighbors=3, power=3.5, time_scale=0.1086, **PLANAR)
     scores = validate(samples, unlimited, "loo").best.scores
-    _beside("The same with no limits, 3 neighbours, power 3.5", scores, {"mare": (0.54, None)})
+    _beside("The same with no limits, 3 neighbours, power 3.5", scores, {"mare": (0.53739, None)})
+    days = (samples.time - samples.steps[0]) / DAY
+    points = peers.space_time(samples.lon, samples.lat, days * 0.1086)
+    cut = score(peers.scipy_leave_one_out(points, samples.value, 4, 1), samples.value)
+    published = {"mare": (0.38444, None), "rmspe": (279.82, None)}
+    _beside("SciPy, which cuts ties, 4 neighbours, power 1", cut, published)
+
+
+def _without_worst(samples: Samples, estimates: Floats) -> None:
+    shares = np.abs(estimates - samples.value) / np.where(samples.value > 0, samples.value, np.nan)
+    worst = np.nanargmax(shares)
+    reading = f"{samples.value[worst]:g}, estimated as {estimates[worst]:.2f}"
+    note(f"The same without one reading ({reading})", f"{np.nanmean(np.delete(shares, worst)):.4f}")
 
 
 def _beside(run: str, scores: Scores, published: Published) -> None:

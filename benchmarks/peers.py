@@ -36,6 +36,11 @@ def scipy_idw(
     return weighted_mean(distance, values[index], power)
 
 
+def scipy_leave_one_out(points: Floats, values: Floats, neighbors: int, power: float) -> Floats:
+    distance, index = cKDTree(points).query(points, k=neighbors + 1, workers=-1)
+    return weighted_mean(distance[:, 1:], values[index[:, 1:]], power)
+
+
 def weighted_mean(distance: Floats, values: Floats, power: float) -> Floats:
     """Both arrays are (targets, neighbours). `distance` is overwritten."""
     weight = np.power(np.maximum(distance, 1e-30, out=distance), -power, out=distance)

@@ -3,13 +3,12 @@
 from itertools import product
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from benchmarks import peers
 from benchmarks.harness import agree, compare, threads, timed
 from benchmarks.workloads import papers_samples
 from interpolation import Samples
-from interpolation.arrays import DAY, Floats
+from interpolation.arrays import DAY
 from interpolation.threads import thread_count
 from interpolation.validation import Validation, sweep, validate
 
@@ -25,7 +24,11 @@ def main() -> None:
     )
     ours = timed(lambda: _our_sweep(samples), repeats=5)
     settings = list(product(NEIGHBORS, POWERS))
-    peer = timed(lambda: [_scipy_run(points, samples.value, *each) for each in settings], 1, False)
+    peer = timed(
+        lambda: [peers.scipy_leave_one_out(points, samples.value, *each) for each in settings],
+        1,
+        False,
+    )
     compare("45 settings, with all nine measures", ours, peer, "SciPy, with none", 15)
     # The nearest of all is the sample itself.
     untied = {count: peers.untied(points, points, count + 1) for count in NEIGHBORS}
@@ -45,8 +48,3 @@ def _our_sweep(samples: Samples) -> Validation:
     fixed = {"method": "idw", "approach": "extension", "distance": "planar"}
     lists = {"time_scale": TIME_SCALE, "neighbors": NEIGHBORS, "power": POWERS}
     return validate(samples, sweep(fixed | lists), "loo")
-
-
-def _scipy_run(points: Floats, values: Floats, neighbors: int, power: float) -> Floats:
-    distance, index = cKDTree(points).query(points, k=neighbors + 1, workers=-1)
-    return peers.weighted_mean(distance[:, 1:], values[index[:, 1:]], power)
