@@ -1,6 +1,7 @@
 """How much memory a workbook would take, found from its XML before it is opened."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 
@@ -20,7 +21,7 @@ def check_size(data: bytes, name: str) -> None:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if "xl/workbook.xml" not in archive.namelist():
         raise FormatError(name, None, "this kind of workbook is not read; save it as xlsx or CSV")
-    shared, text = _shared_lengths(archive), 0
+    shared, text = _shared_lengths(archive, name), 0
     for entry in archive.infolist():
         rows, columns, counted = 0, 0, 0
         for xml in _pieces(archive, entry):
@@ -43,10 +44,13 @@ def _pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[str]:
             tail = piece[-200:]
 
 
-def _shared_lengths(archive: zipfile.ZipFile) -> pl.Series:
+def _shared_lengths(archive: zipfile.ZipFile, name: str) -> pl.Series:
     """The length of each text that cells refer to by number, with its markup."""
-    names = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
-    xml = b"".join(map(archive.read, names)).decode("latin-1")
+    parts = [part for part in archive.namelist() if part.lower().endswith("sharedstrings.xml")]
+    xml = b"".join(map(archive.read, parts)).decode("latin-1")
+    # Room is made for as many texts as the file claims, and failing that would end the process.
+    if re.search(r"""uniqueCount\s*=\s*["'][^"']{9}""", xml):
+        raise FormatError(name, None, "the workbook is damaged (its count of texts is wrong)")
     return _split(xml, "si")[1:].str.len_chars().cast(pl.Int64)
 
 
@@ -65,7 +69,7 @@ def _widths(xml: str) -> pl.Series:
 
 
 def _split(xml: str, tag: str) -> pl.Series:
-    return pl.Series([xml]).str.split(_START.format(tag), literal=False)[0]
+    return pl.select(pl.lit(xml).str.split(_START.format(tag), literal=False)).item()
 
 
 def _furthest(xml: str) -> tuple[int, int]:

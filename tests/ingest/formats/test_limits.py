@@ -71,7 +71,13 @@ def test_a_tiny_file_whose_cells_repeat_a_long_text():
     ids=["by reference", "by count"],
 )
 def test_a_tiny_workbook_with_one_far_cell(more):
+    assert "limit of 30,000,000 cells" in refusal(edited(b"</sheetData>", more + b"</sheetData>"))
+
+
+def test_a_tiny_workbook_that_claims_billions_of_texts():
+    assert "count of texts" in refusal(edited(b'uniqueCount="3"', b'uniqueCount="1700000000"'))
+
+
+def edited(old, new):
     book = zipfile.ZipFile(io.BytesIO(workbook(Data=[["lon", "lat", "pm25"], [-84, 33, 1]])))
-    end = b"</sheetData>"
-    parts = {name: book.read(name).replace(end, more + end) for name in book.namelist()}
-    assert "limit of 30,000,000 cells" in refusal(zipped(parts))
+    return zipped({name: book.read(name).replace(old, new) for name in book.namelist()})
