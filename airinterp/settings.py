@@ -236,6 +236,8 @@ SPECTACULAR_SETTINGS = {
     "SORT_OPERATIONS": False,
     "SORT_OPERATION_PARAMETERS": False,
     "SWAGGER_UI_DIST": "SIDECAR",
+    # A link inside each route's button confuses screen readers.
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False},
 }
 
 _LOG_LEVEL = env.choice("AIRINTERP_LOG_LEVEL", "warning", "debug", "info", "warning", "error")

@@ -8,18 +8,16 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection
 
-from airinterp.processes import web
+from airinterp.processes import AIRINTERP, web
 from airinterp.processes.supervisor import Child, supervise
 from airinterp.processes.worker import NICENESS
-
-_AIRINTERP = [sys.executable, "-P", "-m", "airinterp"]
 
 
 def serve(host: str, port: int, say: Callable[[str], None]) -> None:
     children = [
         Child("web server", web.prepare(host, port)),
         _worker("ingest", "--beat"),
-        Child("stream consumer", [*_AIRINTERP, "consume"], niceness=4),
+        Child("stream consumer", [*AIRINTERP, "consume"], niceness=4),
         _worker("jobs"),
     ]
     greeter = _Greeter(host, port, say)
@@ -29,7 +27,7 @@ def serve(host: str, port: int, say: Callable[[str], None]) -> None:
 
 
 def _worker(queue: str, *flags: str) -> Child:
-    command = [*_AIRINTERP, "worker", "--queue", queue, *flags]
+    command = [*AIRINTERP, "worker", "--queue", queue, *flags]
     return Child(f"worker for {queue}", command, NICENESS[queue])
 
 

@@ -2,13 +2,17 @@
 
 import hashlib
 import re
+import subprocess
 import sys
 from importlib import import_module, metadata
 from pathlib import Path
 
 from django.core.files import locks
+from django.core.management import CommandError
 from numba import njit
 from numba.extending import is_jitted
+
+from airinterp.processes import AIRINTERP
 
 _ROOT = Path(__file__).parents[2]
 
@@ -17,16 +21,18 @@ def ensure_kernels() -> None:
     with (_cache_folder() / "kernels.lock").open("w") as lock:
         locks.lock(lock, locks.LOCK_EX)
         stamp = _stamp()
-        if not stamp.exists() or stamp.read_text() != _installed():
-            compile_kernels()
+        if stamp.exists() and stamp.read_text() == _installed():
+            return
+        # In a process of its own, since the compiler keeps half a gigabyte.
+        if subprocess.call([*AIRINTERP, "compile"], stdin=subprocess.DEVNULL):
+            raise CommandError("The numerical kernels could not be compiled.")
 
 
 def compile_kernels(afresh: bool = False) -> None:
-    """Numba misses a change to a kernel that is called from another file, so an upgrade starts
-    afresh."""
+    """An upgrade starts afresh, since Numba misses changes to kernels called across files."""
     from airinterp.surfaces.warmup import warm_up
 
-    print("Compiling the numerical kernels. It takes a few minutes, once.", file=sys.stderr)
+    print("Compiling the numerical kernels. It takes a minute or two, once.", file=sys.stderr)
     stamp = _stamp()
     if afresh or (stamp.exists() and stamp.read_text() != _installed()):
         stamp.unlink(missing_ok=True)

@@ -133,7 +133,8 @@ def test_workers_give_way_to_the_web_server(stack):
         threads = Path(f"/proc/{stack.processes[name].popen.pid}/task").iterdir()
         return min(int((t / "stat").read_text().split()[18]) for t in threads)
 
-    assert niceness("web") < niceness("ingest") < niceness("worker")
+    ours = os.nice(0)
+    assert list(map(niceness, ["web", "ingest", "worker"])) == [ours, max(ours, 2), max(ours, 10)]
 
 
 def test_plain_http_is_sent_to_https(stack):

@@ -58,7 +58,7 @@ def test_from_the_first_start_to_ctrl_c_and_back(service):
         os.getpriority(os.PRIO_PROCESS, member(serve, words))
         for words in ("granian", "--queue ingest", "--queue jobs")
     )
-    assert web < ingest < jobs
+    assert [web, ingest, jobs] == [min(os.nice(0) + more, 19) for more in (0, 2, 10)]
 
     account = {"username": "ana", "password": PASSWORD}
     token = service.http.post("/api/auth/signup", json=account).json()["token"]
