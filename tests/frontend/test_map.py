@@ -30,8 +30,9 @@ def test_a_search_tells_how_bad_the_air_is_and_how_far_to_trust_it(screen, site)
     expect(screen["trend"]).to_contain_text("Getting worse")
     screen.page.wait_for_url(re.compile("place="))
     lat, lon = screen.view["place"].split(",")
-    answer = site.http.get("/api/interp", params={"lat": lat, "lon": lon}).json()
-    expect(screen["index"]).to_have_text(f"AQI {answer['aqi']['value']}")
+    air = site.http.get("/api/aqi", params={"lat": lat, "lon": lon}).json()
+    answer = air["pollutants"]["pm25"]
+    expect(screen["index"]).to_have_text(f"AQI {air['aqi']['value']}")
     expect(screen["amount"]).to_contain_text("µg/m³ PM2.5, 1-hour average")
     figures = re.search(r"([\d.]+) .*Likely ([\d.]+) to ([\d.]+)", screen["amount"].text_content())
     expected = [answer["value"], *answer["interval"]]
@@ -295,11 +296,12 @@ def test_it_works_by_keyboard_alone_with_reduced_motion(screen):
 
 
 def test_it_speaks_spanish(screen):
-    screen.open(place=at("Midtown"), method="idw")
+    screen.open(place=at("Coast"), method="idw")
+    expect(screen["category"]).to_have_text("Moderate from Ozone")
     screen.open_menu()
     screen.button("Español").click()
     expect(screen.page.locator("html")).to_have_attribute("lang", "es")
-    expect(screen["category"]).to_have_text("Insalubre para grupos sensibles")
+    expect(screen["category"]).to_have_text("Moderada por Ozono")
     expect(screen["search"]).to_have_attribute("placeholder", "Ciudad o código postal")
     assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

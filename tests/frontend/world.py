@@ -21,7 +21,7 @@ SITES = {
     **{f"North{n}": (-92.5 + n / 2, 38.1, 7.0) for n in range(3)},
     **{f"South{n}": (-92.5 + n / 2, 35.9, 2.0) for n in range(3)},
 }
-OZONE = {"Midtown": 27, "Downtown": 27, "Marietta": 27}
+OZONE = {"Midtown": 27, "Downtown": 27, "Marietta": 27, "Coast": 60}
 
 
 def iso(hour):

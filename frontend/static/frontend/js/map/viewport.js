@@ -44,7 +44,7 @@ export function startViewport() {
   });
   map.on("moveend", () => {
     if (!following) update({ view: currentView() });
-    pinWasInView = isClear(pin.getLatLng());
+    pinWasInView = clearBounds().contains(pin.getLatLng());
     updateBlocks();
   });
   byId("zoom-in").addEventListener("click", () => map.zoomIn());
@@ -77,13 +77,14 @@ export function showPin(position) {
 
 /** Moves the map if a position is out of view, or under the panel. */
 function reveal(position) {
-  if (!isClear(position)) update({ view: viewOf(position, map.getZoom()) });
+  if (!clearBounds().contains(position)) update({ view: viewOf(position, map.getZoom()) });
 }
 
-function isClear(position) {
-  const [whole, clear] = [byId("map"), byId("clearing")].map((node) => node.getBoundingClientRect());
-  const { x, y } = map.latLngToContainerPoint(position).add([whole.x, whole.y]);
-  return x >= clear.left && x <= clear.right && y >= clear.top && y <= clear.bottom - PIN_ROOM;
+/** The part of the map that no control covers. */
+export function clearBounds() {
+  const { left, right, top, bottom } = byId("clearing").getBoundingClientRect();
+  const corners = [{ clientX: left, clientY: top }, { clientX: right, clientY: bottom - PIN_ROOM }];
+  return L.latLngBounds(corners.map((corner) => map.mouseEventToLatLng(corner)));
 }
 
 function follow() {
@@ -130,6 +131,9 @@ function listenForPicks() {
     clearTimeout(timer);
     timer = setTimeout(pick, DOUBLE_CLICK_MS, containerPoint);
   });
+  // Leaflet focuses the map by script, so :focus-visible would match after a click as well.
+  addEventListener("keydown", () => byId("map").toggleAttribute("data-keyboard", true), { capture: true });
+  addEventListener("pointerdown", () => byId("map").toggleAttribute("data-keyboard", false));
   map.on("dblclick", () => clearTimeout(timer));
   map.on("keydown", ({ originalEvent }) => originalEvent.key === "Enter" && pick(map.getSize().divideBy(2)));
 }

@@ -3,7 +3,7 @@
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
 import { navigate } from "../address.js";
-import { formatDuration, HOUR } from "../clock.js";
+import { formatDuration, HOUR, MINUTE } from "../clock.js";
 import { chosenDataset } from "../source.js";
 import { state, update, watch } from "../state.js";
 import { openDataset } from "./options.js";
@@ -42,6 +42,7 @@ function drawAge() {
   const stale = age > (source.stream ? STALE_STREAM_MS + 2 * step : STALE_HOURS);
   const duration = formatDuration(age);
   let text = stale ? gettext("Out of date: the newest data is %(duration)s old", { duration }) : gettext("Newest data: %(duration)s old", { duration });
+  if (age < 2 * MINUTE && !stale) text = gettext("Up to date");
   if (source.stream && !stale) text = state.time === null && state.end === null ? gettext("Live") : gettext("Looking back");
   // A file that someone loaded is a record of the past, and is not expected to be current.
   const record = !["airnow", "demo", "stream"].includes(kind);

@@ -5,7 +5,7 @@ import { byId, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
 import { toIso } from "../clock.js";
 import { state, watch } from "../state.js";
-import { goToPlace, map } from "../viewport.js";
+import { clearBounds, goToPlace } from "../viewport.js";
 import { formatAmount } from "../wording.js";
 import { Follower } from "./follower.js";
 import { listing, monitorRow, row } from "./parts.js";
@@ -40,7 +40,7 @@ function drawSaved(answer) {
 
 function drawHighest() {
   const { sites = [], source } = state.shown ?? {};
-  const bounds = map.getBounds();
+  const bounds = clearBounds();
   const inView = sites.filter(({ geometry }) => bounds.contains(geometry.coordinates.toReversed()));
   const highest = inView.sort((a, b) => b.properties.value - a.properties.value).slice(0, HIGHEST);
   fill(byId("highest"), listing(gettext("Highest readings in view"), highest.map((site) => monitorRow(site, source))));
