@@ -2,6 +2,7 @@ import pytest
 
 from ingest.datasets import airnow_dataset
 from tests.support.airnow import FtpServer, Mirror, WebServer
+from tests.support.processes import dead_port
 
 
 @pytest.fixture
@@ -27,6 +28,12 @@ def ftp(mirror):
     server = FtpServer(mirror.folder)
     yield server
     server.stop()
+
+
+@pytest.fixture
+def dead_host():
+    with dead_port() as port:
+        yield f"127.0.0.1:{port}"
 
 
 @pytest.fixture

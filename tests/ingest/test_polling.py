@@ -10,7 +10,6 @@ from ingest.polling import poll_if_due
 from ingest.sources import open_source
 from ingest.store import read_frame
 from tests.support.airnow import HOUR
-from tests.support.processes import free_port
 
 ONE = timedelta(hours=1)
 
@@ -76,9 +75,11 @@ def test_the_hours_of_an_outage_are_filled_in(mirror, clock, airnow, settings, w
     assert read_frame(airnow, "pm25")["value"].to_list() == [2, 3]
 
 
-def test_a_dead_server_is_reported_and_asked_ever_less_often(mirror, clock, settings, web):
+def test_a_dead_server_is_reported_and_asked_ever_less_often(
+    mirror, clock, settings, web, dead_host
+):
     mirror.publish(HOUR, {"A": 1})
-    settings.SOURCE = f"ftp://me:hunter2@127.0.0.1:{free_port()}"
+    settings.SOURCE = f"ftp://me:hunter2@{dead_host}"
     waits = []
     for _ in range(8):
         assert poll_if_due()

@@ -7,7 +7,7 @@ from airinterp.jobs.tasks import work
 from ingest.hours import hours_to_ask
 from ingest.pipeline import ingest_hours
 from ingest.sources import open_source
-from tests.ingest.conftest import airnow, announced, mirror, web  # noqa: F401
+from tests.ingest.conftest import airnow, announced, dead_host, mirror, web  # noqa: F401
 from tests.support.airnow import HOUR, hourly_lines
 
 
@@ -15,6 +15,12 @@ from tests.support.airnow import HOUR, hourly_lines
 def no_pulse(monkeypatch):
     """A job's pulse has its own connection, which would wait on the test's transaction."""
     monkeypatch.setattr("airinterp.jobs.runner._PULSE_SECONDS", 3600)
+
+
+@pytest.fixture(autouse=True)
+def no_frames(settings):
+    """They take most of a build's time, and the tests of whole installs cover them."""
+    settings.FRAME_HOURS = 0
 
 
 @pytest.fixture

@@ -42,6 +42,14 @@ def test_a_sites_position_can_be_corrected(staff_client, loaded):
     assert set(read_frame(loaded, "pm25", codes=["A"])["lon"]) == {-101}
 
 
+def test_sites_that_are_not_placed_can_be_listed(staff_client, airnow, published):
+    published.publish(HOUR, {"A": 1, "Z": 2})
+    ingest_hours(airnow, open_source(str(published.folder)), [HOUR])
+    for position, codes in (("placed", ["A"]), ("unplaced", ["Z"])):
+        listed = staff_client.get("/admin/ingest/site/", {"position": position}).context["cl"]
+        assert [site.code for site in listed.result_list] == codes
+
+
 def test_users_own_datasets_and_jobs_are_not_shown(staff_client, loaded, django_user_model):
     owner = django_user_model.objects.create_user("someone")
     private = Dataset.objects.create(name="my-garden", kind="table", step=loaded.step, owner=owner)

@@ -6,7 +6,6 @@ from ingest.polling import poll_if_due
 from ingest.store import read_frame
 from tests.airinterp.operations.commands import refusal, run
 from tests.support.airnow import HOUR
-from tests.support.processes import free_port
 
 pytestmark = pytest.mark.django_db
 
@@ -36,16 +35,16 @@ def test_ingest_loads_the_good_files_and_fails_for_the_bad(published):
     [
         (["--source", "{folder}/nowhere"], 2, "nowhere is not a folder"),
         (["--source", "{folder}/today"], 2, "has no file named like"),
-        (["--source", "http://127.0.0.1:{port}"], 1, "cannot be reached"),
-        (["--source", "http://127.0.0.1:{port}", "--start", "1900-01-01"], 2, "ten years"),
+        (["--source", "http://{host}"], 1, "cannot be reached"),
+        (["--source", "http://{host}", "--start", "1900-01-01"], 2, "ten years"),
         (["--source", "{folder}", "--background"], 2, "leave out --source"),
         (["--start", "04/09/2024"], 2, "start: Give an ISO 8601 time"),
         (["--start", "2024-04-10", "--end", "2024-04-09"], 2, "before the start"),
         (["--pollutant", "pm25,dust"], 2, "not 'dust'"),
     ],
 )
-def test_ingest_names_what_is_wrong(published, arguments, status, cause):
-    filled = [each.format(folder=published.folder, port=free_port()) for each in arguments]
+def test_ingest_names_what_is_wrong(published, dead_host, arguments, status, cause):
+    filled = [each.format(folder=published.folder, host=dead_host) for each in arguments]
     found, message = refusal("ingest", *filled)
     assert (found, cause in message) == (status, True)
 

@@ -3,7 +3,6 @@ import pytest
 from airinterp.surfaces.models import Geometry
 from ingest.models import Dataset, Reading
 from tests.support.airnow import HOUR
-from tests.support.processes import free_port
 
 AT_A = "/api/interp?lat=40&lon=-100&time=2024-04-09T13:00Z&method=idw"
 
@@ -37,8 +36,10 @@ def test_a_download_fails_on_a_bad_file_and_can_be_retried(post, published, fini
     assert (finish_jobs().state, airnow.steps.count()) == ("done", 5)
 
 
-def test_a_download_from_a_dead_server_names_it_without_its_password(post, settings, finish_jobs):
-    settings.SOURCE = f"ftp://me:hunter2@127.0.0.1:{free_port()}"
+def test_a_download_from_a_dead_server_names_it_without_its_password(
+    post, settings, finish_jobs, dead_host
+):
+    settings.SOURCE = f"ftp://me:hunter2@{dead_host}"
     post("admin/ingest")
     job = finish_jobs()
     assert "cannot be reached" in job.error

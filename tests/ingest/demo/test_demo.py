@@ -11,13 +11,12 @@ from ingest.models import Dataset
 from ingest.polling import make_due
 from ingest.tasks import poll
 from tests.support.airnow import HOUR
-from tests.support.processes import free_port
 
 
 @pytest.fixture(autouse=True)
-def offline(settings, airnow, announced, monkeypatch):
+def offline(settings, airnow, announced, monkeypatch, dead_host):
     monkeypatch.setattr("ingest.demo.upkeep.HOURS", 3)
-    settings.SOURCE, settings.DEMO = f"http://127.0.0.1:{free_port()}", "auto"
+    settings.SOURCE, settings.DEMO = f"http://{dead_host}", "auto"
 
 
 @pytest.fixture

@@ -10,7 +10,6 @@ import trustme
 
 from ingest.sources import FileName, SourceError, Unchanged, Unreachable, Validators, open_source
 from tests.support.airnow import HOUR, FtpServer, WebServer
-from tests.support.processes import free_port
 
 NAME, LIST = FileName("hourly", HOUR), FileName("sites")
 NEW = Validators()
@@ -83,12 +82,11 @@ def test_a_certificate_from_an_unknown_authority_is_refused(address, monkeypatch
 
 
 @pytest.mark.parametrize("scheme", ["http", "ftp"])
-def test_a_dead_server_is_named_without_its_login(scheme):
-    host = f"127.0.0.1:{free_port()}"
-    with open_source(f"{scheme}://me:hunter2@{host}/airnow/?key=hunter2") as source:
+def test_a_dead_server_is_named_without_its_login(scheme, dead_host):
+    with open_source(f"{scheme}://me:hunter2@{dead_host}/airnow/?key=hunter2") as source:
         with pytest.raises(Unreachable, match="refused") as failure:
             source.fetch(NAME, NEW)
-        assert source.address == f"{scheme}://{host}/airnow"
+        assert source.address == f"{scheme}://{dead_host}/airnow"
     assert source.address in str(failure.value)
     assert "hunter2" not in str(failure.value)
 
