@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel, step
+from interpolation.compiling import int64, kernel, step
 from interpolation.errors import InterpolationError
 from interpolation.threads import spread
 
@@ -102,8 +102,8 @@ def search(
     `usable` says by row which points count; an empty mask means all.
     """
     leaves = len(tree.boxes) // 2
-    bound, size = limit * limit, 0
-    node, pending = 1, 0
+    bound, size = limit * limit, int64(0)
+    node, pending = int64(1), int64(0)
     while node and count > 0:
         if _box_square(tree.boxes, node, target) <= bound:
             if node < leaves:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel
+from interpolation.compiling import int64, kernel
 from interpolation.distance import EARTH_RADIUS_KM, embed
 from interpolation.grid import Grid
 from interpolation.kdtree import KDTree, search
@@ -102,7 +102,7 @@ def _blank(
                     witness[place] = latest = site
                     break
             else:
-                if search(tree, targets[place], np.int64(1), length, usable, found, squares):
+                if search(tree, targets[place], int64(1), length, usable, found, squares):
                     witness[place] = latest = found[0]
                 else:
                     values[time, first + place] = np.nan

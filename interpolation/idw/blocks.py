@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, routine, step
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.compiling import inner, int64, routine, step
 from interpolation.distance import EARTH_RADIUS_KM
 from interpolation.idw.arithmetic import (
     SHORT_CHORD_SQUARED,
@@ -25,7 +25,6 @@ from interpolation.idw.arithmetic import (
 from interpolation.idw.candidates import Finder, aim, gather, reach_rules
 from interpolation.idw.lanes import WIDTH, Lanes, every, lane_rows, load, root, some, store, where
 from interpolation.idw.network import Network, Rules
-from interpolation.idw.rows import Weigher, estimate_centre
 from interpolation.kdtree import TIE
 
 _GROUPS = 32
@@ -52,19 +51,21 @@ class Block(NamedTuple):
     counts: Indices
     sites: Indices  # the candidates that `weights` are for
     gaps: Floats
-    single: Floats
     stack: Indices
 
     @classmethod
     def create(cls, finder: Finder, rules: Rules) -> "Block":
         room = min(2 * rules.neighbors + _SPARE // 2, len(finder.found), _MOST_CANDIDATES)
         return cls(
-            *map(lane_rows, (_GROUPS * _ROWS, _GROUPS * room, room, _GROUPS, 1)),
+            lane_rows(_GROUPS * _ROWS),
+            lane_rows(_GROUPS * room),
+            lane_rows(room),
+            lane_rows(_GROUPS),
+            lane_rows(1),
             np.empty((_GROUPS, room), np.int64),
             np.empty(_GROUPS, np.int64),
             np.empty(room, np.int64),
             np.empty(room),
-            np.empty((1, 1)),
             np.empty((64, 3), np.int64),
         )
 
@@ -74,34 +75,27 @@ def estimate_blocks(
     network: Network,
     rules: Rules,
     finder: Finder,
-    weigher: Weigher,
     block: Block,
+    power: float,
     points: Floats,
     places: Indices,
     ticks: Indices,
     out: Floats,
     offset: int,
+    left: Mask,
 ) -> None:
-    """Fills `out[time, offset + places[i]]` for `points[i]`. Halves fall where a `KDTree`'s do."""
-    stack, depth = block.stack, 1
+    """Fills `out[time, offset + places[i]]` for `points[i]`. Halves fall where a `KDTree`'s do.
+
+    A target that has too many candidates even alone is marked in `left` instead.
+    """
+    stack, depth = block.stack, min(1, len(points))
     stack[0, 0], stack[0, 1], stack[0, 2] = 0, 1, 0
     while depth:
         depth -= 1
         part, parts, done = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         first, last = part * len(points) // parts, (part + 1) * len(points) // parts
-        if last - first <= 1:
-            for row in range(first, last):
-                aim(finder, rules, points[row, 0], points[row, 1], points[row, 2], 0.0)
-                for time in range(done, len(ticks)):
-                    skip = np.int64(-1)
-                    estimate_centre(
-                        network, rules, finder, weigher, ticks[time], skip, block.single
-                    )
-                    out[time, offset + places[row]] = block.single[0, 0]
-            continue
         if last - first <= _GROUPS * WIDTH:
-            groups, weighed = _load(block, finder, rules, points[first:last]), np.int64(0)
-            power = weigher.powers[0]
+            groups, weighed = _load(block, finder, rules, points[first:last]), int64(0)
             while done < len(ticks):
                 weighed = _estimate(
                     network, rules, finder, block, groups, power, ticks[done], weighed
@@ -112,7 +106,9 @@ def estimate_blocks(
                 for lane in range(last - first):
                     values[np.uint64(columns[lane])] = block.totals.flat[lane]
                 done += 1
-        if done < len(ticks):
+        if done < len(ticks) and last - first == 1:
+            left[first] = True
+        elif done < len(ticks):
             for half in (2 * part + 1, 2 * part):
                 stack[depth, 0], stack[depth, 1], stack[depth, 2] = half, 2 * parts, done
                 depth += 1
@@ -157,7 +153,7 @@ def _estimate(
 
     Takes and gives the number of candidates weighed, or `_TOO_WIDE` if it gives up.
     """
-    skip, size = np.int64(-1), np.int64(0)
+    skip, size = int64(-1), int64(0)
     room = min(len(block.sites), 2 * rules.neighbors + _SPARE // groups)
     partly = False
     if rules.reach < np.inf:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, routine
+from interpolation.compiling import inner, int64, routine
 from interpolation.idw.arithmetic import ground_square, line_square
 from interpolation.idw.network import ALL, Network, Rules
 from interpolation.kdtree import leaf_rows, nearer_child, next_node, search
@@ -75,7 +75,7 @@ def aim(finder: Finder, rules: Rules, x: float, y: float, z: float, radius: floa
 def reach_rules(rules: Rules) -> Rules:
     """Rules whose one neighbour is the site that `reach` is measured to."""
     carry = rules.extension or rules.extrapolate
-    return Rules(np.int64(1), rules.sphere, False, 0.0, rules.reach, rules.lag, carry, np.inf)
+    return Rules(int64(1), rules.sphere, False, 0.0, rules.reach, rules.lag, carry, np.inf)
 
 
 @inner
@@ -102,7 +102,7 @@ def gather(network: Network, rules: Rules, finder: Finder, tick: int, skip: int,
         size = _walk_sites(network, rules, finder, heap, tick, skip, room)
     if size > room:
         return size
-    found, bound, kept = finder.found, _bound(heap), 0
+    found, bound, kept = finder.found, _bound(heap), int64(0)
     for slot in range(size):
         found[kept] = found[slot]
         kept += found[slot].key <= bound
@@ -134,7 +134,7 @@ def _bound(heap: Floats) -> float:
 @inner
 def _has_readings(steps: Indices, rules: Rules, tick: int) -> bool:
     """Spares a time outside the data a look at every site."""
-    first = np.int64(0)
+    first = int64(0)
     step = locate(steps, first, len(steps), tick, first)
     before = step > 0 and tick - steps[step - 1] <= rules.lag
     after = step < len(steps) and steps[step] - tick <= rules.lag
@@ -172,7 +172,7 @@ def _walk_sites(
 ) -> int:
     """Fixed sites: outward in space until no site can come closer than the samples in hand."""
     state, ticks, values = finder.state[0], network.ticks, network.values
-    size, rank = np.int64(0), 0
+    size, rank = int64(0), int64(0)
     while size <= room and (rank < state.listed or _list_more(network, rules, finder, heap)):
         site = finder.sites[rank]
         least, most = _span(finder, rules, finder.distances[rank])
@@ -274,7 +274,7 @@ def _search_samples(
     """Moving sites: through the tree of all samples, nearest boxes first."""
     tree, size = network.tree, 0
     finder.centre[3] = (tick - network.steps[0]) * network.tree_scale
-    node, pending = np.int64(1), np.int64(0)
+    node, pending = int64(1), int64(0)
     while node and size <= room:
         if _box_matters(network, rules, finder, node, _bound(heap)):
             if node < len(tree.boxes) // 2:

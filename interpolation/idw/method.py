@@ -110,13 +110,12 @@ class _Surface(Surface):
     settings: tuple[Indices, Floats]
     ticks: Indices
     # Making a point's working memory takes as long as the estimate, so it is kept for the next.
-    idle: list[tuple[Network, Rules, Finder, Weigher]] = field(default_factory=list)
+    idle: list[tuple[Finder, Weigher]] = field(default_factory=list)
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
-        out = np.empty((len(self.ticks), len(lon)))
         if len(lon) == 1:
-            self._fill_point(embedded(lon, lat, self.rules.sphere), out.reshape(-1, 1, 1))
-            return out
+            return self._series(embedded(lon, lat, self.rules.sphere))
+        out = np.empty((len(self.ticks), len(lon)))
 
         def fill(start: int, stop: int) -> None:
             targets = KDTree.build(embedded(lon[start:stop], lat[start:stop], self.rules.sphere))
@@ -140,24 +139,24 @@ class _Surface(Surface):
         worth_a_thread = 2**14 // max(1, len(self.ticks))
         return min(2**14, max(targets // 8, worth_a_thread, 256))
 
-    def _tools(self) -> tuple[Network, Rules, Finder, Weigher]:
-        finder = Finder.create(self.network, self.rules)
-        return self.network, self.rules, finder, Weigher.create(finder, *self.settings)
-
-    def _fill_point(self, point: Floats, out: Floats) -> None:
+    def _series(self, point: Floats) -> Floats:
+        """One point at every time: shape (times, 1)."""
         try:
             tools = self.idle.pop()
         except IndexError:
-            tools = self._tools()
-        estimate_rows(*tools, point, self.ticks, _NO_SKIPS, out)
+            finder = Finder.create(self.network, self.rules)
+            tools = finder, Weigher.create(finder, *self.settings)
+        out = np.empty((len(self.ticks), 1, 1))
+        estimate_rows(self.network, self.rules, *tools, point, self.ticks, _NO_SKIPS, out)
         self.idle.append(tools)
+        return out[:, 0]
 
     def _fill(self, points: Floats, places: Indices, out: Floats, offset: int) -> None:
-        network, rules, finder, weigher = self._tools()
-        block = Block.create(finder, rules)
-        estimate_blocks(
-            network, rules, finder, weigher, block, points, places, self.ticks, out, offset
-        )
+        finder, left = Finder.create(self.network, self.rules), np.zeros(len(points), bool)
+        tools = self.network, self.rules, finder, Block.create(finder, self.rules)
+        estimate_blocks(*tools, self.settings[1][0], points, places, self.ticks, out, offset, left)
+        for row in np.flatnonzero(left):
+            out[:, offset + places[row]] = self._series(points[row : row + 1])[:, 0]
 
 
 def _rows(

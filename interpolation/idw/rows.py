@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, routine, step
+from interpolation.compiling import inner, int64, step
 from interpolation.idw.arithmetic import factor_power, nearness, whole_power
 from interpolation.idw.candidates import (
     Finder,
@@ -56,11 +56,11 @@ def estimate_rows(
         if row == 0 or point[0] != centre[0] or point[1] != centre[1] or point[2] != centre[2]:
             aim(finder, rules, point[0], point[1], point[2], 0.0)
         skip = skips[row] if len(skips) else -1
-        estimate_centre(network, rules, finder, weigher, ticks[row], skip, out[row])
+        _estimate_centre(network, rules, finder, weigher, ticks[row], skip, out[row])
 
 
-@routine
-def estimate_centre(
+@inner
+def _estimate_centre(
     network: Network,
     rules: Rules,
     finder: Finder,
@@ -70,9 +70,9 @@ def estimate_centre(
     out: Floats,
 ) -> None:
     """Fills `out`, of shape (counts, powers), for the point that `finder` is aimed at."""
-    size, nearest = np.int64(0), np.int64(-1)
+    size, nearest = int64(0), int64(-1)
     if rules.reach == np.inf or _is_reached(network, rules, finder, weigher, tick, skip):
-        size = gather(network, rules, finder, tick, skip, np.int64(ALL))
+        size = gather(network, rules, finder, tick, skip, int64(ALL))
         nearest = _measure(network, rules, finder, weigher.squares, size)
     if nearest < 0:
         for count in range(out.shape[0]):
@@ -102,7 +102,7 @@ def _is_reached(
     network: Network, rules: Rules, finder: Finder, weigher: Weigher, tick: int, skip: int
 ) -> bool:
     reach = reach_rules(rules)
-    size = gather(network, reach, finder, tick, skip, np.int64(ALL))
+    size = gather(network, reach, finder, tick, skip, int64(ALL))
     return _measure(network, reach, finder, weigher.squares, size) >= 0
 
 

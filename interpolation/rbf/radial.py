@@ -16,6 +16,7 @@ WENDLAND_C2 = KERNELS.index("wendland_c2")
 WENDLAND_C4 = KERNELS.index("wendland_c4")
 WENDLAND_C6 = KERNELS.index("wendland_c6")
 TREFFTZ_BIHARMONIC = KERNELS.index("trefftz_biharmonic")
+TREFFTZ_POLYHARMONIC = KERNELS.index("trefftz_polyharmonic")
 
 
 @inner
@@ -29,7 +30,8 @@ def default_radius(kind: int, local: Floats, count: int) -> float:
         return min(2 / math.sqrt(count), 2 * _closest(local, count))
     if kind in (WENDLAND_C2, WENDLAND_C4, WENDLAND_C6):
         return min(2.0, 16 * _closest(local, count))
-    return 2.0
+    # A Trefftz function that spans the whole neighbourhood gives the thin plate's surface.
+    return 0.5 if kind in (TREFFTZ_BIHARMONIC, TREFFTZ_POLYHARMONIC) else 2.0
 
 
 @inner

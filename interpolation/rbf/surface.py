@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import inner, kernel
+from interpolation.compiling import inner, int64, kernel
 from interpolation.distance import embed
 from interpolation.errors import InterpolationError
 from interpolation.kdtree import KDTree, search
@@ -91,8 +91,8 @@ def _estimate(
     tree = KDTree(tree_points, tree_order, tree_boxes)
     neighbors, kind, radius, sphere = settings
     found, squares = np.empty(len(points), np.int64), np.empty(len(points))
-    system = room_for(np.int64(1), len(terms))
-    held, frame, stretch, base = 0, (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
+    system = room_for(int64(1), len(terms))
+    held, frame, stretch, base = int64(0), (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
     for time in range(len(heights)):
         present, solved = usable[time % len(usable)], False
         for place in range(len(targets)):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, kernel, step
+from interpolation.compiling import inner, int64, kernel, step
 from interpolation.errors import InterpolationError
 from interpolation.shape_functions.predicates import LATTICE_BITS, in_sphere, orientation
 
@@ -146,7 +146,7 @@ def _insert(
             return point
         free -= faces
         _fill(corners, across, state, seen[:doomed], spare[free : free + faces], point)
-        latest = np.int64(spare[free])
+        latest = int64(spare[free])
         for old in seen[:doomed]:
             corners[old, 0], state[old], spare[free] = _UNUSED, _UNSEEN, old
             free += 1
@@ -156,17 +156,17 @@ def _insert(
 @inner
 def _walk(points: Floats, corners: Table, across: Table, here: int, point: int) -> int:
     """The tetrahedron that holds the point, or one at infinity whose face it can see."""
-    outer = _slot(corners, here, np.int64(_INFINITY))
+    outer = _slot(corners, here, int64(_INFINITY))
     if outer < 4:
-        here = np.int64(across[here, outer])
-    corner, previous = np.int64(0), -1
+        here = int64(across[here, outer])
+    corner, previous = int64(0), -1
     while corner < 4:
-        onward = np.int64(across[here, corner])
+        onward = int64(across[here, corner])
         if onward == previous or _with(points, corners, here, corner, point) >= 0:
             corner += 1
             continue
-        previous, here, corner = here, onward, np.int64(0)
-        if _slot(corners, here, np.int64(_INFINITY)) < 4:
+        previous, here, corner = here, onward, int64(0)
+        if _slot(corners, here, int64(_INFINITY)) < 4:
             break
     return here
 
@@ -180,7 +180,7 @@ def _cavity(
     visited, doomed, faces = 0, 1, 0
     while visited < doomed:
         for corner in range(4):
-            other = np.int64(across[seen[visited], corner])
+            other = int64(across[seen[visited], corner])
             if state[other] == _UNSEEN:
                 state[other] = _KEPT
                 if _conflicts(points, corners, across, other, point):
@@ -199,19 +199,19 @@ def _fill(
     made = 0
     for old in doomed:
         for corner in range(4):
-            outer = np.int64(across[old, corner])
+            outer = int64(across[old, corner])
             if state[outer] != _DOOMED:
                 row = new[made]
                 made += 1
                 for each in range(4):
                     corners[row, each], across[row, each] = corners[old, each], _UNUSED
                 corners[row, corner], across[row, corner] = point, outer
-                across[outer, _slot(across, outer, np.int64(old))] = across[old, corner] = row
+                across[outer, _slot(across, outer, int64(old))] = across[old, corner] = row
                 state[row], state[outer] = _NEW, _UNSEEN
     for old in doomed:
         for corner in range(4):
             if state[across[old, corner]] == _NEW:
-                _link(corners, across, state, np.int64(old), corner)
+                _link(corners, across, state, int64(old), corner)
     for row in new:
         state[row] = _UNSEEN
 
@@ -223,24 +223,24 @@ def _link(corners: Table, across: Table, state: Table, old: int, corner: int) ->
     for side in range(4):
         if across[row, side] != _UNUSED:
             continue
-        here, kept, gone = old, np.int64(corners[old, corner]), np.int64(corners[old, side])
+        here, kept, gone = old, int64(corners[old, corner]), int64(corners[old, side])
         edge = _sum(corners, old) - kept - gone
-        onward = np.int64(across[old, side])
+        onward = int64(across[old, side])
         while state[onward] != _NEW:
             here = onward
             kept, gone = _sum(corners, here) - edge - kept, kept
-            onward = np.int64(across[here, _slot(corners, here, gone)])
+            onward = int64(across[here, _slot(corners, here, gone)])
         across[row, side], across[onward, _slot(corners, here, kept)] = onward, row
 
 
 @inner
 def _conflicts(points: Floats, corners: Table, across: Table, row: int, point: int) -> bool:
-    outer = _slot(corners, row, np.int64(_INFINITY))
+    outer = _slot(corners, row, int64(_INFINITY))
     if outer < 4:
         side = _with(points, corners, row, outer, point)
         if side != 0:
             return side > 0
-        row = np.int64(across[row, outer])
+        row = int64(across[row, outer])
     a, b, c, d = _four(corners, row)
     return in_sphere(points, a, b, c, d, point)
 
@@ -259,9 +259,9 @@ def _with(points: Floats, corners: Table, row: int, corner: int, point: int) -> 
 
 
 @inner
-def _four(table: Table, row: int) -> tuple[np.int64, np.int64, np.int64, np.int64]:
+def _four(table: Table, row: int) -> tuple[int, int, int, int]:
     at = table[np.uint64(row)]
-    return np.int64(at[0]), np.int64(at[1]), np.int64(at[2]), np.int64(at[3])
+    return int64(at[0]), int64(at[1]), int64(at[2]), int64(at[3])
 
 
 @inner

@@ -8,10 +8,9 @@ hide the sign it is worked out in integers.
 from itertools import combinations, permutations
 
 import numpy as np
-from numba import njit
 
 from interpolation.arrays import Floats
-from interpolation.compiling import inner
+from interpolation.compiling import inner, int64, njit
 
 LATTICE_BITS = 40
 
@@ -32,7 +31,7 @@ def orientation(points: Floats, a: int, b: int, c: int, d: int) -> float:
     volume, size = _triple(u, v, w)
     if abs(volume) >= _DOUBT * size:
         return volume
-    return _exact_sign((u, v, w, (0.0, 0.0, 1.0)), 3)
+    return _exact_sign((u, v, w, (0.0, 0.0, 1.0)), int64(3))
 
 
 @inner
@@ -46,7 +45,7 @@ def in_sphere(points: Floats, a: int, b: int, c: int, d: int, point: int) -> boo
     power = ww * tuv - vv * tuw + uu * tvw - tt * uvw
     if abs(power) >= _DOUBT * (ww * tuv_size + vv * tuw_size + uu * tvw_size + tt * uvw_size):
         return power > 0
-    return _exact_sign((t, u, v, w), 4) > 0
+    return _exact_sign((t, u, v, w), int64(4)) > 0
 
 
 @inner
@@ -95,7 +94,7 @@ def _exact_sign(rows: tuple[Vector, Vector, Vector, Vector], size: int) -> float
                     _multiply(term, int(rows[order[axis]][axis] if axis < 3 else lifted))
                 for digit in range(_DIGITS):
                     total[digit] += term[digit]
-                _multiply(total, np.int64(1))
+                _multiply(total, int64(1))
     for digit in range(_DIGITS - 1, -1, -1):
         if total[digit]:
             return 1.0 if total[digit] > 0 else -1.0

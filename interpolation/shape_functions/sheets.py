@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, kernel, routine, step
+from interpolation.compiling import inner, int64, kernel, routine, step
 
 X, Y, VALUE = range(3)
 
@@ -53,7 +53,7 @@ class Sheets:
     def buckets(self) -> Buckets:
         bands = min(_MOST_BANDS, 2 + int(np.sqrt(np.diff(self.first).max() / 2)))
         lines = np.zeros((len(self), 2, bands - 1))
-        for index in np.flatnonzero(np.diff(self.first)):
+        for index in np.flatnonzero(np.diff(self.first)).tolist():
             ranked = np.sort(self.sheet(index)[:, 0, :2].T)
             lines[index] = ranked[:, np.arange(1, bands) * ranked.shape[1] // bands]
         ends = np.zeros(len(self) * bands**2 + 1, np.int64)
@@ -143,7 +143,7 @@ def _locate_each(
     found: Indices,
 ) -> None:
     for place in range(len(x)):
-        found[place] = _locate(corners, lines, start, entries, np.int64(0), x[place], y[place])
+        found[place] = _locate(corners, lines, start, entries, int64(0), x[place], y[place])
 
 
 @routine
@@ -159,7 +159,7 @@ def _locate(
     bands = lines.shape[2] + 1
     cell = (sheet * bands + _rank(lines[sheet, Y], y)) * bands + _rank(lines[sheet, X], x)
     for entry in range(start[cell], start[cell + 1]):
-        index = np.int64(entries[entry])
+        index = int64(entries[entry])
         if _weigh(_triangle(corners, index), x, y)[0] >= -_SLACK:
             return index
     return -1

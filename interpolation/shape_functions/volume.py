@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import routine, step
+from interpolation.compiling import int64, routine, step
 from interpolation.distance import EARTH_RADIUS_KM, MERCATOR_RADIUS_M
 from interpolation.extension import TICKS_PER_DAY
 from interpolation.samples import Samples
@@ -100,7 +100,7 @@ def _cut(
     out: Floats,
 ) -> int:
     """A plane cuts a tetrahedron in a triangle or, with two corners each side, in two."""
-    count = np.int64(0)
+    count = int64(0)
     for block in blocks:
         for cell in cells[block * _BLOCK : (block + 1) * _BLOCK]:
             a, b, c, d = cell[0], cell[1], cell[2], cell[3]

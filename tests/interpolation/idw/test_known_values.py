@@ -32,6 +32,13 @@ def test_all_samples_tied_with_the_last_neighbour_count():
     assert IDW(neighbors=1, distance="planar").fit(samples).predict([0], [0]) == [4]
 
 
+def test_more_ties_than_a_block_has_room_for_all_count():
+    around = np.linspace(0, 2 * np.pi, 400, endpoint=False)
+    samples = Samples(np.cos(around), np.sin(around), None, np.arange(400))
+    model = IDW(neighbors=1, distance="planar").fit(samples)
+    assert model.predict_series([2, 0, -2], [0, 0, 0])[0] == pytest.approx([0, 199.5, 200])
+
+
 def test_limits_choose_among_the_samples_that_pass_both():
     """The two nearest in space and time fail one limit each, and do not use up the count."""
     days = ["2009-01-05", "2009-01-01", "2009-01-02"]
