@@ -21,7 +21,7 @@ def report(samples: Samples, validation: Validation) -> dict[str, Any]:
     observed, scored = validation.observed, validation.scored
     distance = _distance_to_training(samples, validation.fold)
     edges = sorted({_rounded(each) for each in np.quantile(observed, _CONCENTRATION_SHARES)})
-    low, high = map(_rounded, np.quantile(observed, [0.005, 0.995]))
+    low, high = map(_rounded, np.quantile(observed, [0.005, 0.99]))
     span = (min(low, 0.0) if low < high / 2 else low, high if high > low else abs(low) * 2 + 1)
     results = [
         result.to_json()

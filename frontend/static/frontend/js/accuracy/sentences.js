@@ -3,7 +3,7 @@
 import { formatNumber, formatUnit, gettext, locale } from "../i18n.js";
 import { methodLabel } from "../map/wording.js";
 
-/** An error, to about two digits. Those of one table share the `digits` of a typical one. */
+/** An error, to two or three digits. Those of one table take their decimals from a typical one. */
 export function formatError(value, typical = value) {
   const digits = Math.min(6, Math.max(0, 2 - Math.ceil(Math.log10(Math.abs(typical) || 1)) + (Math.abs(typical) >= 1 ? 1 : 0)));
   return value?.toLocaleString(locale, { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" }) ?? "–";

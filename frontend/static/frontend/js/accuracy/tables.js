@@ -49,11 +49,12 @@ function bandText(band) {
 function missColumn(rows, unit) {
   const misses = rows.map(({ mae }) => mae).filter(Number.isFinite);
   const [least, most] = [Math.min(...misses), Math.max(...misses)];
+  const text = (mae) => formatError(mae, Math.max(least, most / 10));
   const cell = ({ mae }) =>
     element(
       "span",
-      { class: "miss" },
-      element("span", {}, formatError(mae, Math.max(least, most / 10))),
+      { class: "miss", style: { "--digits": `${text(most).length + 0.5}ch` } },
+      element("span", {}, text(mae)),
       element("span", { class: "bar", style: { "--share": `${(100 * mae) / most || 0}%` } }),
     );
   return { title: withUnit(gettext("Average miss"), unit), cell };
