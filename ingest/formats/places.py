@@ -108,8 +108,7 @@ def _ids(table: Table, level: str | None) -> pl.Series | pl.Expr:
         for code in codes:
             table.refuse(table.text(code).is_null(), code, "is empty, and the id needs it")
         return pl.concat_str(table.code(code).str.zfill(_CENSUS_CODES[code]) for code in codes)
-    role = next(role for role in ("id", "name", "row") if role in table)
-    ids = table.text(role)
+    ids = next(ids for ids in map(table.text, ("id", "name", "row")) if ids.count())
     rounded = ids.str.contains(r"^\d[.,]\d+[eE]\+\d\d$")
     table.remark(rounded, "Kept {rows} whose id a spreadsheet seems to have rounded, as in 1.0E+10")
     return ids.fill_null("")

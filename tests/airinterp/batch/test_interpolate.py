@@ -108,6 +108,16 @@ def test_names_that_look_like_formulas_stay_text(table):
     assert found == ["'=1+1", "'@SUM(A1)", "'+A1", "<b>x</b>", "a,b", "-12"]
 
 
+def test_moving_sensors_are_pointed_to_extension(table, capsys):
+    Path("a.csv").write_text(
+        "lon,lat,time,pm25\n-85,33,2024-04-09T00:10,5\n-84,33,2024-04-09T00:50,5"
+    )
+    Path("pairs.csv").write_text("lon,lat,time\n-84.5,33,2024-04-09T00:30")
+    run_command("interpolate", "a.csv", "--at", "pairs.csv", "--method", "idw")
+    assert "--approach extension" in capsys.readouterr().err
+    assert table("a.csv", "--at", "pairs.csv", "--approach", "extension")["value"].to_list() == [5]
+
+
 def test_simulated_samples_give_estimates_that_say_so(table):
     pl.read_csv("daily.csv").with_columns(simulated=True).write_csv("daily.csv")
     assert table("daily.csv", *AT)["simulated"].all()
