@@ -111,15 +111,11 @@ def managed(request: Request, name: str) -> Dataset:
     Staff also manage those that commands made, which have no owner.
     """
     theirs = Q(owner=request.user.pk)
-    if _is_staff(request):
+    if request.user.is_staff:
         theirs |= Q(owner=None, kind__in=(Dataset.Kind.STREAM, Dataset.Kind.TABLE))
     if dataset := Dataset.objects.select_related("stream").filter(theirs, name=name).first():
         return dataset
     raise ApiError(404, "not_found", "You have no dataset of this name.", "name")
-
-
-def _is_staff(request: Request) -> bool:
-    return getattr(request.user, "is_staff", False)
 
 
 def _own(request: Request) -> QuerySet[Dataset]:
@@ -130,7 +126,7 @@ def _make_stream(request: Request) -> Response:
     wanted = NewStreamSerializer(data=request.data, context={"request": request})
     wanted.is_valid(raise_exception=True)
     streams = _own(request).filter(kind=Dataset.Kind.STREAM)
-    if not _is_staff(request) and streams.count() >= MAX_STREAMS:
+    if not request.user.is_staff and streams.count() >= MAX_STREAMS:
         message = f"You have {MAX_STREAMS} streams. Delete one first."
         raise ApiError(409, "too_many_datasets", message)
     try:

@@ -110,9 +110,8 @@ class UploadDetail(WorkbenchView):
     @extend_schema(request=OptionsSerializer, responses={202: UploadSerializer, **REFUSALS})
     def put(self, request: Request, id: uuid.UUID) -> Response:
         """Reads a file again with these options, in place of its earlier ones."""
-        upload, wanted = own_upload(request.user, id, "id"), OptionsSerializer(data=request.data)
-        wanted.is_valid(raise_exception=True)
-        options = reading.checked_options(upload.role, wanted.validated_data["options"])
+        upload = own_upload(request.user, id, "id")
+        options = _options(upload.role, request.data)
         with transaction.atomic():
             uploads.reset(upload, options)
             _start(request, upload, _reading(upload))
@@ -148,8 +147,10 @@ def receive(
 ) -> Upload:
     """Keeps the form's file if its `work` can start. A repeated request keeps no second one."""
     file: UploadedFile = form.validated_data["file"]
-    given = {name: str(text) for name, text in form.initial_data.items() if name not in form.fields}
-    options = reading.checked_options(role, given)
+    if sum(len(sent) for _, sent in request.FILES.lists()) > 1:
+        raise ApiError(400, "invalid_parameter", "Send one file. Zip several into one.", "file")
+    given = {name: text for name, text in form.initial_data.items() if name not in form.fields}
+    options = _options(role, {"options": given})
     name = file.name or "upload"
     fields = {"role": role, "name": name, "size": file.size, "sha256": _digest(file)}
     if earlier := uploads.find(request.user, id := _id_for(request)):
@@ -161,12 +162,18 @@ def receive(
     with transaction.atomic():
         limits.require_room_for_upload(request.user, file.size or 0)
         upload, is_new = Upload.objects.get_or_create(
-            fields | {"options": options}, pk=id, owner=request.user
+            fields | {"options": options}, pk=id, owner_id=request.user.pk
         )
         if is_new:
             _start(request, upload, work(upload))
             default_storage.save(upload.original, file.open())
     return upload
+
+
+def _options(role: str, body: Any) -> dict[str, str]:
+    wanted = OptionsSerializer(data=body)
+    wanted.is_valid(raise_exception=True)
+    return reading.checked_options(role, wanted.validated_data["options"])
 
 
 def _reading(upload: Upload) -> Work:

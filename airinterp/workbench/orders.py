@@ -103,6 +103,7 @@ class Order(Strict):
     def subject(self, given: dict[str, Any], name: str, role: str) -> dict[str, Any]:
         """The summary of the places or track that a parameter names. Adds its options as flags."""
         if name == "at" and given[name] in GEOGRAPHIES:
+            self._require_degrees(given)
             return {"rows": CENSUS_PLACES[given[name]], "start": None}
         upload = self.upload(given, name, role)
         for option, text in upload.options.items():
@@ -117,6 +118,13 @@ class Order(Strict):
         if "dataset" in given:
             return _of_dataset(self._dataset(given["dataset"]), given, span)
         return _of_upload(self.upload(given, "samples", Upload.Role.MEASUREMENTS))
+
+    def _require_degrees(self, given: dict[str, Any]) -> None:
+        if "samples" in given:
+            upload = self.upload(given, "samples", Upload.Role.MEASUREMENTS)
+            if not inputs.in_degrees(*upload.summary["bounds"]):
+                message = f"The Census's places are in degrees, and {upload.name} is not."
+                raise InterpolationError(f"{message} Use a grid, or places of your own.", "at")
 
     def _dataset(self, name: str) -> Dataset:
         dataset = inputs.readable_dataset(name, self.user)

@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from django.conf import settings
 
 # Each part reads the measurements and fits the method again, so small ones would not pay.
 VALUES_A_PART = 20_000_000
-MOST_PARTS = 8
+# With no Redis there is one worker, and a whole job already uses all its cores.
+MOST_PARTS = 8 if settings.REDIS_URL else 1
 
 _STORAGE = ("chunks", "compression", "compression_opts", "shuffle")
 

@@ -122,8 +122,8 @@ class Interpolate(Kind):
 
 def _period_to_play(measurements: Measurements, times: Times | None) -> dict[str, str | None]:
     """The map can play what has time steps and lies in degrees."""
-    lon, lat = measurements.frame.select(pl.col("lon", "lat").abs().max()).row(0)
-    if times is None or lon > 360 or lat > 90:
+    sites = measurements.frame.select("lon", "lat")
+    if times is None or not inputs.in_degrees(*sites.min().row(0), *sites.max().row(0)):
         return {"start": None, "end": None}
     start, end = (time_label(time, measurements.daily) for time in times[[0, -1]])
     return {"start": start, "end": end}

@@ -64,6 +64,8 @@ def test_estimates_at_places_are_the_readings_there_and_empty_out_of_reach(bench
     assert rows["value"].to_list() == [10, 11, 13, 14, None, None]
     assert (job["result"]["values"], job["result"]["missing"]) == (6, 2)
     assert job["result"]["preview"]["rows"][0] == ["west", -85, 33, "2024-01-01", 10]
+    stored = len(MEASUREMENTS + PLACES) + len(bench.download(job, "estimates.csv"))
+    assert bench.get("/api/workbench")["stored_bytes"] == stored
 
 
 @pytest.mark.parametrize(
@@ -135,6 +137,8 @@ def test_a_result_with_no_times_comes_with_points_to_draw(bench):
     result = bench.run("interpolate", samples=soil["id"], grid=grid, method="idw")["result"]
     (point,) = json.loads(b"".join(bench.client.get(result["points"])))["features"]
     assert (result["start"], point["properties"]["value"]) == (None, 200)
+    error = refusal(bench.order("interpolate", samples=soil["id"], at="counties"))
+    assert "in degrees" in error["message"]
 
 
 def test_a_track_gets_its_mean(bench, samples, reported):

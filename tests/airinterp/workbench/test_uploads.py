@@ -127,6 +127,8 @@ def test_a_user_with_too_many_jobs_keeps_no_file(bench, monkeypatch, stored_file
         ({"timezone": "Mars/Olympus"}, "timezone"),
         ({"role": "places", "unit": "ppb"}, "options"),
         ({"role": "poems"}, "role"),
+        ({"unit": "a\0b"}, "options.unit"),
+        ({"another": io.BytesIO(b"lon,lat")}, "file"),
     ],
 )
 def test_a_bad_option_is_refused_by_name(bench, fields, parameter):

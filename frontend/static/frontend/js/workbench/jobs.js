@@ -91,18 +91,18 @@ class Card {
     this.drawn = stage;
     const post = (action) => () => attempt("POST", `jobs/${job.id}/${action}`);
     const remove = () => confirm(gettext("Delete this result and its files?")) && attempt("DELETE", `jobs/${job.id}`);
+    const goesOn = element("span", { class: "help" }, gettext("You can leave this page. The work goes on."));
     const actions = [
-      stage === "active" && button(gettext("Cancel"), post("cancel")),
-      ["failed", "cancelled"].includes(stage) && button(gettext("Try again"), post("retry")),
-      stage !== "active" && button([icon("trash"), gettext("Delete")], remove, "danger"),
+      stage !== "done" && button(gettext("Try again"), post("retry")),
+      button([icon("trash"), gettext("Delete")], remove, "danger"),
     ];
     fill(
       this.body,
-      stage === "active" && [this.progress.node, element("p", { class: "help" }, gettext("You can leave this page. The work goes on."))],
+      stage === "active" && [this.progress.node, element("p", { class: "row" }, button(gettext("Cancel"), post("cancel")), goesOn)],
       stage === "failed" && notice("error", job.error),
       stage === "done" && this.result(job),
       commandLine(job),
-      element("p", { class: "row" }, actions),
+      stage !== "active" && element("p", { class: "row" }, actions),
     );
   }
 }

@@ -17,8 +17,8 @@ let outlines;
 
 /**
  * @param {string} route It gives GeoJSON points.
- * @param {{unit?: string, caption?: string, bounds?: number[]}} about `caption` says what the values
- *   are, and `bounds` where to open: west, south, east and north.
+ * @param {{unit?: string, caption?: string, bounds?: number[], solid?: boolean}} about `caption` says what the values
+ *   are, and `bounds` where to open: west, south, east and north. `solid` lets dense points merge.
  */
 export function siteMap(route, query, about = {}) {
   const canvas = element("div", { class: "site-map", role: "region", "aria-label": gettext("Map of the positions") });
@@ -35,7 +35,7 @@ export function siteMap(route, query, about = {}) {
 }
 
 /** Gives the caption. */
-function draw(canvas, { features, total }, rings, { unit, caption, bounds }) {
+function draw(canvas, { features, total }, rings, { unit, caption, bounds, solid }) {
   const points = features.map(({ geometry }) => geometry.coordinates.toReversed());
   if (!points.length) return gettext("No site reported then.");
   const degrees = points.every(([lat, lon]) => Math.abs(lat) <= 90 && Math.abs(lon) <= 360);
@@ -50,11 +50,11 @@ function draw(canvas, { features, total }, rings, { unit, caption, bounds }) {
   const values = features.map(({ properties }) => properties.value).filter(Number.isFinite);
   const [low, high] = middle(values);
   const renderer = L.canvas({ pane: "markerPane" });
-  const radius = points.length > 2000 ? 2 : points.length > 200 ? 3.5 : 5;
+  const radius = points.length > 2000 && !solid ? 2 : points.length > 200 ? 3.5 : 5;
   features.forEach(({ properties }, at) => {
     if (values.length && properties.value === null) return;
     const fillColor = values.length ? colourAt((properties.value - low) / (high - low) || 0) : PLAIN;
-    const style = { renderer, radius, fillColor, fillOpacity: 0.9, color: "#15212d", weight: radius > 2 && values.length ? 0.4 : 0 };
+    const style = { renderer, radius, fillColor, fillOpacity: 1, color: "#15212d", weight: 0.4, stroke: points.length <= 2000 && values.length > 0 };
     L.circleMarker(points[at], style).bindTooltip(() => tooltip(properties, points[at], unit)).addTo(map);
   });
   const thinned = { shown: formatNumber(points.length), total: formatNumber(total) };

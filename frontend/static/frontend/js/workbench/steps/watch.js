@@ -73,7 +73,7 @@ function drawMap(shown) {
   const node = byId("result-map");
   if (!shown) return fill(node);
   if (shown.excuse) return fill(node, notice("warning", shown.excuse));
-  if (shown.points) return fill(node, siteMap(shown.points, {}, { unit: shown.unit, caption: gettext("Mean estimate at each place") }));
+  if (shown.points) return fill(node, siteMap(shown.points, {}, { unit: shown.unit, solid: true, caption: gettext("Mean estimate at each place") }));
   if (shown.address) return fill(node, element("iframe", { class: "player", src: shown.address, title: gettext("Air quality map") }));
   const load = () => startLoad(shown.load);
   if (shown.error) {
