@@ -113,6 +113,19 @@ def threads(count: int) -> Iterator[None]:
         yield
 
 
+def against_one_thread(ours: Timed, work: Callable[[], Any], repeats: int = 2) -> None:
+    """Reports what the other threads gain. `ours` is `work` on all of them."""
+    with threads(1):
+        single = timed(work, repeats, warm_up=False)
+    compare(f"The same on {thread_count()} threads", ours, single, "one thread", None)
+
+
+def growth(of: str, ours: Timed, tenth: Callable[[], Any], repeats: int = 2) -> None:
+    """Checks that ten times the work of `tenth` took at most twelve times as long."""
+    ratio = ours.seconds / timed(tenth, repeats, warm_up=False).seconds
+    check(f"Time for ten times the {of}", round(ratio, 1), "times", at_most=12)
+
+
 def peak_memory_mb(work: Callable[[], object] | None = None) -> float:
     """The peak resident memory of a new process that calls `work`, a module-level function.
 

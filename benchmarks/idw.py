@@ -1,21 +1,20 @@
 """IDW against SciPy, pyinterp and gdal_grid: the national grid and the papers' block groups."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from benchmarks import peers
 from benchmarks.harness import (
     Timed,
     Unavailable,
+    against_one_thread,
     agree,
     check,
     compare,
     duration,
+    growth,
     note,
     peak_memory_mb,
     skip,
-    threads,
     timed,
 )
 from benchmarks.workloads import (
@@ -28,7 +27,6 @@ from benchmarks.workloads import (
 from interpolation import IDW, Samples
 from interpolation.arrays import DAY, Floats, Times
 from interpolation.distance import embed
-from interpolation.threads import thread_count
 
 # The 2014 paper's best setting, without its limits, which SciPy has no way to apply.
 NEIGHBORS, POWER, TIME_SCALE = 3, 5, 0.1086
@@ -74,7 +72,7 @@ def one_day() -> None:
     peer = timed(lambda: _scipy_grid(some), repeats=2, warm_up=False).scaled(1 / every)
     compare("National grid, 24 hours", ours, peer, "SciPy", 20)
     agree("The same values", ours.result[::every], peer.result, share=0.9999)
-    _one_thread(ours, lambda: _our_grid(samples))
+    against_one_thread(ours, lambda: _our_grid(samples))
 
 
 def block_groups() -> None:
@@ -89,13 +87,9 @@ def block_groups() -> None:
     agree("The same values, where no tie is cut by SciPy", *kept)
     note("Rate", f"{len(lon) * len(days) / ours.seconds / 1e6:.0f} million values/s")
     check("Peak memory", peak_memory_mb(_block_groups_alone), "MB", at_most=1000)
-    _one_thread(ours, lambda: _our_series(samples, lon, lat, days))
-    for name, tenth in (
-        ("places", (lon[::10].copy(), lat[::10].copy(), days)),
-        ("days", (lon, lat, days[: len(days) // 10 + 1])),
-    ):
-        less = timed(lambda part=tenth: _our_series(samples, *part), repeats=2, warm_up=False)
-        check(f"Time for ten times the {name}", ours.seconds / less.seconds, "times", at_most=12)
+    against_one_thread(ours, lambda: _our_series(samples, lon, lat, days))
+    growth("places", ours, lambda: _our_series(samples, lon[::10].copy(), lat[::10].copy(), days))
+    growth("days", ours, lambda: _our_series(samples, lon, lat, days[:37]))
 
 
 def one_point() -> None:
@@ -104,12 +98,6 @@ def one_point() -> None:
     points = list(zip(lon[:, None], lat[:, None], strict=True))
     run = timed(lambda: [surface.at(*point) for point in points])
     note("One point of a fitted surface", duration(run.seconds / len(points)))
-
-
-def _one_thread(ours: Timed, work: Callable[[], object]) -> None:
-    with threads(1):
-        single = timed(work, repeats=2, warm_up=False)
-    compare(f"The same on {thread_count()} threads", ours, single, "one thread", None)
 
 
 def _our_grid(samples: Samples) -> Floats:

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from benchmarks.harness import agree, compare, timed
+from benchmarks.harness import against_one_thread, agree, compare, growth, timed
 from benchmarks.workloads import papers_places, papers_samples
 from interpolation import RBF, Samples
 from interpolation.arrays import DAY, Floats, Times
@@ -16,7 +16,7 @@ from interpolation.threads import thread_count
 def main() -> None:
     samples, (lon, lat) = papers_samples(), papers_places("county")
     days = samples.steps[60:90]
-    ours = timed(lambda: RBF(distance="planar").fit(samples).predict_series(lon, lat, days))
+    ours = timed(lambda: _our_series(samples, lon, lat, days))
     # Its loop over neighbourhoods is in Python, so threads can slow it. It gets the better time.
     peer = min(
         (
@@ -27,6 +27,12 @@ def main() -> None:
     )
     compare("Counties x 30 days, 30 neighbours", ours, peer, "RBFInterpolator", 3)
     agree("The same values", ours.result, peer.result, 1e-5)
+    against_one_thread(ours, lambda: _our_series(samples, lon, lat, days))
+    growth("days", ours, lambda: _our_series(samples, lon, lat, days[:3]))
+
+
+def _our_series(samples: Samples, lon: Floats, lat: Floats, days: Times) -> Floats:
+    return RBF(distance="planar").fit(samples).predict_series(lon, lat, days)
 
 
 def _scipy(samples: Samples, lon: Floats, lat: Floats, days: Times, threads: int) -> Floats:

@@ -6,7 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
-from benchmarks.harness import Timed, agree, check, compare, note, peak_memory_mb, threads, timed
+from benchmarks.harness import (
+    Timed,
+    against_one_thread,
+    agree,
+    check,
+    compare,
+    growth,
+    note,
+    peak_memory_mb,
+    timed,
+)
 from benchmarks.workloads import (
     NATIONAL_GRID,
     hourly,
@@ -48,11 +58,9 @@ def block_groups() -> None:
     # SciPy weighs by the shifted times and we by the true ones, which the tolerance allows for.
     agree("The same values", ours.result[1:-1], peer.result[1:-1], 1e-2, 0.999)
     check("Peak memory", peak_memory_mb(_block_groups_alone), "MB", at_most=1000)
-    with threads(1):
-        single = timed(lambda: _our_series(samples, lon, lat), repeats=1, warm_up=False)
-    compare(f"The same on {thread_count()} threads", ours, single, "one thread", None)
-    tenth = timed(lambda: _our_series(samples, lon[::10].copy(), lat[::10].copy()), 1, False)
-    check("Time for ten times the places", ours.seconds / tenth.seconds, "times", at_most=12)
+    against_one_thread(ours, lambda: _our_series(samples, lon, lat), repeats=1)
+    growth("places", ours, lambda: _our_series(samples, lon[::10].copy(), lat[::10].copy()), 1)
+    growth("days", ours, lambda: _our_series(samples, lon, lat, days=37), 1)
     note("Rate", f"{len(lon) * len(samples.steps) / ours.seconds / 1e6:.0f} million values/s")
 
 
@@ -70,10 +78,10 @@ def _scipy_hours(samples: Samples) -> Floats:
     return out
 
 
-def _our_series(samples: Samples, lon: Floats, lat: Floats) -> Floats:
+def _our_series(samples: Samples, lon: Floats, lat: Floats, days: int = 365) -> Floats:
     """Estimates every place on every day, and keeps the places that the peer estimates."""
     method = ShapeFunctions(approach="extension", distance="planar", time_scale=TIME_SCALE)
-    return sampled_series(method.fit(samples).surface(samples.steps), lon, lat, PEER_EVERY)
+    return sampled_series(method.fit(samples).surface(samples.steps[:days]), lon, lat, PEER_EVERY)
 
 
 def _scipy_series(samples: Samples, lon: Floats, lat: Floats) -> Timed:

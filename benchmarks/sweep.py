@@ -5,11 +5,10 @@ from itertools import product
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.harness import agree, compare, threads, timed
+from benchmarks.harness import against_one_thread, agree, compare, timed
 from benchmarks.workloads import papers_samples
 from interpolation import Samples
 from interpolation.arrays import DAY
-from interpolation.threads import thread_count
 from interpolation.validation import Validation, sweep, validate
 
 NEIGHBORS = (3, 4, 5, 6, 7)
@@ -39,9 +38,7 @@ def main() -> None:
         estimates[rows],
         np.array(peer.result)[rows],
     )
-    with threads(1):
-        single = timed(lambda: _our_sweep(samples), warm_up=False)
-    compare(f"The same on {thread_count()} threads", ours, single, "one thread", None)
+    against_one_thread(ours, lambda: _our_sweep(samples))
 
 
 def _our_sweep(samples: Samples) -> Validation:

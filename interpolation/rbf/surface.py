@@ -86,38 +86,44 @@ def _estimate(
     """Fills the entries of `out` that are not NaN. False if a neighbourhood is too large.
 
     A system depends on its samples and not on the target, so while they stay the same its
-    factors serve the next time, and its solution the next place.
+    factors serve the next time, and its solution the next place. Where the first time shows that
+    places share few systems, the other times are taken place by place.
     """
     tree = KDTree(tree_points, tree_order, tree_boxes)
     neighbors, kind, radius, sphere = settings
     found, squares = np.empty(len(points), np.int64), np.empty(len(points))
     system = room_for(int64(1), len(terms))
     held, frame, stretch, base = int64(0), (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
-    for time in range(len(heights)):
-        present, solved = usable[time % len(usable)], False
-        for place in range(len(targets)):
-            if np.isnan(out[time, first + place]):
-                continue
-            target, wanted, estimate = targets[place], neighbors, np.nan
-            target[3] = heights[time]
-            while np.isnan(estimate) and wanted <= max(neighbors, _WIDEST):
-                count = _neighbourhood(tree, target, wanted, present, found, squares)
-                if count > MOST_NEIGHBORS:
-                    return False
-                if count == 0:
-                    break
-                if count > len(system.rows):
-                    system = room_for(count, len(terms))
-                if _replace(system.rows, held, found[:count]):
-                    frame, stretch = prepare(system, count, points, terms, kind, radius, sphere)
-                    held, solved = count, False
-                if not solved:
-                    base, solved = solve(system, count, values[time % len(values)]), True
-                if np.isnan(base):
-                    break
-                estimate = base + read(system, count, terms, kind, frame, stretch, target, sphere)
-                wanted *= 2
-            out[time, first + place] = estimate
+    places, solved, factored, by_place = len(targets), -1, 0, False
+    for turn in range(places * len(heights)):
+        by_place |= turn == places and 2 * factored > places
+        time, place = divmod(turn, places)
+        if by_place:
+            place, later = divmod(turn - places, len(heights) - 1)
+            time = later + 1
+        if np.isnan(out[time, first + place]):
+            continue
+        present = usable[time % len(usable)]
+        target, wanted, estimate = targets[place], neighbors, np.nan
+        target[3] = heights[time]
+        while np.isnan(estimate) and wanted <= max(neighbors, _WIDEST):
+            count = _neighbourhood(tree, target, wanted, present, found, squares)
+            if count > MOST_NEIGHBORS:
+                return False
+            if count == 0:
+                break
+            if count > len(system.rows):
+                system = room_for(count, len(terms))
+            if _replace(system.rows, held, found[:count]):
+                frame, stretch = prepare(system, count, points, terms, kind, radius, sphere)
+                held, solved, factored = count, -1, factored + 1
+            if solved != time:
+                base, solved = solve(system, count, values[time % len(values)]), time
+            if np.isnan(base):
+                break
+            estimate = base + read(system, count, terms, kind, frame, stretch, target, sphere)
+            wanted *= 2
+        out[time, first + place] = estimate
     return True
 
 
