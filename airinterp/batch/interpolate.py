@@ -133,7 +133,7 @@ def _remarks(model: Model, tally: Tally) -> Iterator[str]:
             f"{tally.missing:,} of {tally.done:,} values are empty, for targets "
             f"{' or '.join(causes)}."
         )
-    moving = len(samples.steps) > 1 and 2 * len(samples.sites) > len(samples)
+    moving = len(samples.steps) > 1 and len(samples.sites) > 0.9 * len(samples)
     if tally.missing and moving and method.approach == "reduction":
         yield "Most positions have one sample: for moving sensors, use idw by --approach extension."
     if model.measurements.airnow:

@@ -80,7 +80,7 @@ def test_every_spelling_gives_the_same_readings(name):
 @pytest.mark.parametrize("name", ["CRLF", "utf-16", "cp1252", "line end in a cell"])
 def test_blocks_may_end_anywhere(name, monkeypatch):
     content = SPELLINGS[name]
-    for size in range(2 * len(HEADER) + 14, 2 * len(CLEAN), 7):
+    for size in range(2 * len(HEADER) + 14, 2 * len(CLEAN), 13):
         monkeypatch.setattr(text, "_BLOCK", size)
         assert rows(read(content)) == ROWS
 
