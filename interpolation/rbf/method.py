@@ -61,9 +61,9 @@ class RBF(Method):
         count = len(points) if self.neighbors == "all" else int(self.neighbors)
         # Asking for more than a system can hold must fail at once, and not after a long search.
         count = len(points) if count > MOST_NEIGHBORS else count
-        kind, tree = KERNELS.index(self.kernel), KDTree.build(points)
+        kind, timed = KERNELS.index(self.kernel), bool(points[:, 3].any())
         self._basis = Basis(
-            points, tree, self.distance, count, self._terms, kind, self.radius or 0.0
+            points, timed, self.distance, count, self._terms, kind, self.radius or 0.0
         )
 
     def _surface(self, ticks: Indices) -> Surface:

@@ -1,6 +1,6 @@
 """Radial basis functions at fixed times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,18 +19,29 @@ MOST_NEIGHBORS = 3000
 # A neighbourhood that does not determine the polynomial is doubled, up to this many samples.
 _WIDEST = 128
 
+# At a small time scale even those can all be one site's readings. Neighbours are then chosen as
+# if time counted this many times more, which brings in other sites. The system is not changed.
+_HASTES = (1.0, 32.0, 1024.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:
     """What a fit fixes. `points` are sites or samples: `embed`'s coordinates and scaled time."""
 
     points: Floats
-    tree: KDTree
+    timed: bool
     distance: str
     neighbors: int
     terms: Indices
     kind: int
     radius: float  # 0 to take it from each neighbourhood
+    trees: dict[float, KDTree] = field(default_factory=dict)
+
+    def tree(self, haste: float) -> KDTree:
+        """Of the points, with their times multiplied by `haste`."""
+        if haste not in self.trees:
+            self.trees[haste] = KDTree.build(self.points * [1, 1, 1, haste])
+        return self.trees[haste]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +63,26 @@ class RadialSurface(Surface):
         # With all points in one system, every chunk would solve it anew.
         whole = self.basis.neighbors >= len(self.basis.points)
         chunk = 2**14 if whole else max(32, 4096 // max(1, len(out)))
-        spread(lambda a, b: self._fill(targets[a:b], a, out), len(lon), chunk)
+        spread(lambda a, b: self._fill(targets[a:b], out[:, a:b]), len(lon), chunk)
         return out
 
-    def _fill(self, targets: Floats, first: int, out: Floats) -> None:
+    def _fill(self, targets: Floats, out: Floats) -> None:
+        """Fills the entries of `out` that are not NaN."""
+        wanted = ~np.isnan(out)
+        for haste in _HASTES if self.basis.timed else _HASTES[:1]:
+            values = np.where(wanted, 0.0, np.nan)
+            self._attempt(targets, haste, values)
+            np.copyto(out, values, where=wanted)
+            wanted &= np.isnan(values)
+            if not wanted.any():
+                return
+
+    def _attempt(self, targets: Floats, haste: float, out: Floats) -> None:
         basis = self.basis
-        settings = basis.neighbors, basis.kind, basis.radius, basis.distance == "sphere"
+        settings = basis.neighbors, basis.kind, basis.radius, basis.distance == "sphere", haste
         times = self.heights, self.values, self.usable
         if not _estimate(
-            *basis.tree, basis.points, basis.terms, settings, *times, targets, first, out
+            *basis.tree(haste), basis.points, basis.terms, settings, *times, targets, out
         ):
             raise InterpolationError(
                 f"rbf solves for at most {MOST_NEIGHBORS:,} samples at once. Set neighbors lower.",
@@ -75,12 +97,11 @@ def _estimate(
     tree_boxes: Floats,
     points: Floats,
     terms: Indices,
-    settings: tuple[int, int, float, bool],
+    settings: tuple[int, int, float, bool, float],
     heights: Floats,
     values: Floats,
     usable: Mask,
     targets: Floats,
-    first: int,
     out: Floats,
 ) -> bool:
     """Fills the entries of `out` that are not NaN. False if a neighbourhood is too large.
@@ -90,7 +111,7 @@ def _estimate(
     places share few systems, the other times are taken place by place.
     """
     tree = KDTree(tree_points, tree_order, tree_boxes)
-    neighbors, kind, radius, sphere = settings
+    neighbors, kind, radius, sphere, haste = settings
     found, squares = np.empty(len(points), np.int64), np.empty(len(points))
     system = room_for(int64(1), len(terms))
     held, frame, stretch, base = int64(0), (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
@@ -101,13 +122,14 @@ def _estimate(
         if by_place:
             place, later = divmod(turn - places, len(heights) - 1)
             time = later + 1
-        if np.isnan(out[time, first + place]):
+        if np.isnan(out[time, place]):
             continue
         present = usable[time % len(usable)]
         target, wanted, estimate = targets[place], neighbors, np.nan
-        target[3] = heights[time]
         while np.isnan(estimate) and wanted <= max(neighbors, _WIDEST):
+            target[3] = heights[time] * haste
             count = _neighbourhood(tree, target, wanted, present, found, squares)
+            target[3] = heights[time]
             if count > MOST_NEIGHBORS:
                 return False
             if count == 0:
@@ -123,7 +145,7 @@ def _estimate(
                 break
             estimate = base + read(system, count, terms, kind, frame, stretch, target, sphere)
             wanted *= 2
-        out[time, first + place] = estimate
+        out[time, place] = estimate
     return True
 
 

@@ -165,6 +165,15 @@ def test_a_neighbourhood_of_one_sites_readings_is_widened_until_it_spans_space()
     assert model.predict([0.5], [40], TIMES[2]) == pytest.approx([41])
 
 
+def test_a_year_at_a_few_sites_gets_estimates_at_the_default_time_scale():
+    lon, lat = np.random.default_rng(5).uniform(0, 5, (2, 8)).repeat(365, axis=1)
+    day = np.tile(np.arange(365), 8)
+    samples = Samples(lon, lat, np.datetime64("2023-01-01") + day, 2 * lon + lat + day / 10)
+    model = RBF(approach="extension", distance="planar").fit(samples)
+    x, y = lon[::365] + 0.01, lat[::365] + 0.02
+    assert model.predict(x, y, "2023-04-11") == pytest.approx(2 * x + y + 10)
+
+
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
