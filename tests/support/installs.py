@@ -103,11 +103,12 @@ class Install(Service):
         assert None not in estimates
         return self.http.get("/api/times").json()["times"], estimates
 
-    def assert_same_as(self, other):
+    def assert_same_as(self, other, apart_from=None):
         self.settle()
         other.settle()
-        assert self.stored() == other.stored()
-        assert self.replies() == other.replies()
+        ours, theirs = (each.stored() | {"replies": each.replies()} for each in (self, other))
+        for name in ours.keys() - {apart_from}:
+            assert ours[name] == theirs[name], f"Other {name}:\n{ours[name]}\n{theirs[name]}"
         assert self.estimate() == self.feed.values["S00"]
 
     def _tiles(self, file):
