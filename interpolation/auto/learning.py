@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices
-from interpolation.auto.calibration import calibrate
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.auto.calibration import calibrate, calibrate_gaps
 from interpolation.auto.descent import Descent, Knob
 from interpolation.auto.network import Network
 from interpolation.auto.trials import SiteTrials, gap_trials, site_trials
@@ -37,19 +37,15 @@ def learn(samples: Samples, distance: str, lag: np.timedelta64 | None, extrapola
     group = _groups(samples, distance)
     start = _with_levels(_scaled_defaults(samples, group, distance), samples)
     network = Network.of(samples, start, lag, extrapolate)
-    tuning, gap_mae = _with_gaps_tuned(network, start)
+    tuning = _with_gaps_tuned(network, start)
     if group.max() + 1 < _FEWEST_GROUPS:
         return tuning
     trials = site_trials(network, group, tuning)
     if len(trials.observed) < _FEWEST_TRIALS:
         return tuning
-    sound = _sound(trials, tuning)
-    tuning = _field_descent(trials, sound, tuning, group).run()
-    read = trials.estimate(tuning)
-    tuning = calibrate(tuning, trials.observed, read)
-    if gap_mae and (mae := np.abs(read[0] - trials.observed)[sound].mean()):
-        tuning = replace(tuning, gap_error=float(np.clip(gap_mae / mae, 0.1, 1)))
-    return tuning
+    tuning = _field_descent(trials, _sound(trials, tuning), tuning, group).run()
+    tuning = calibrate(tuning, trials.observed, trials.estimate(tuning))
+    return calibrate_gaps(tuning, network)
 
 
 def _groups(samples: Samples, distance: str) -> Indices:
@@ -103,21 +99,19 @@ def _with_levels(tuning: Tuning, samples: Samples) -> Tuning:
     return replace(tuning, lon=lon, lat=lat, level=levels)
 
 
-def _with_gaps_tuned(network: Network, tuning: Tuning) -> tuple[Tuning, float | None]:
-    """And the mean error of filling a gap, if there was enough to tell."""
+def _with_gaps_tuned(network: Network, tuning: Tuning) -> Tuning:
     trials = gap_trials(network, tuning) if tuning.level else None
     if trials is None or len(trials[0]) < _FEWEST_TRIALS:
-        return tuning, None
+        return tuning
     observed, history = trials
 
     def estimate(tried: Tuning) -> Floats:
         return tried.from_field(history.filled(tried))
 
-    tuning = Descent(tuning, _GAP_KNOBS, estimate, observed, 0.001 + 5 / len(observed)).run()
-    return tuning, float(np.abs(estimate(tuning) - observed).mean())
+    return Descent(tuning, _GAP_KNOBS, estimate, observed, 0.001 + 5 / len(observed)).run()
 
 
-def _sound(trials: SiteTrials, tuning: Tuning) -> np.ndarray:
+def _sound(trials: SiteTrials, tuning: Tuning) -> Mask:
     """Leaves out readings that no estimate could come near, lest a broken monitor set the gain."""
     value, unrest, _ = trials.estimate(tuning, _SEARCH_SITES)
     errors = np.abs(tuning.to_field(trials.observed) - tuning.to_field(value))
@@ -126,7 +120,7 @@ def _sound(trials: SiteTrials, tuning: Tuning) -> np.ndarray:
     return errors <= 20 * (unrest + np.median(errors))
 
 
-def _field_descent(trials: SiteTrials, sound: np.ndarray, start: Tuning, group: Indices) -> Descent:
+def _field_descent(trials: SiteTrials, sound: Mask, start: Tuning, group: Indices) -> Descent:
     spacing, batches = start.spacing, trials.batches
     knobs = [
         Knob("rough_range", 2.5, 0.3 * spacing, 100 * spacing, multiplies=True),

@@ -11,7 +11,7 @@ from interpolation.auto.cover import Cover, build_cover
 from interpolation.auto.network import Network
 from interpolation.auto.patches import SITES, Patches, Shape, solve
 from interpolation.auto.snapshot import take_snapshot
-from interpolation.auto.tuning import LOG_ODDS, Tuning
+from interpolation.auto.tuning import Tuning
 from interpolation.distance import EARTH_RADIUS_KM, embed
 from interpolation.grid import Grid
 from interpolation.surface import Estimates, Surface
@@ -84,9 +84,7 @@ class AutoSurface(Surface):
         if level is None:
             return 0.0, 0.0
         if level not in self._quantiles:
-            odds = math.log((1 + level) / (1 - level))
-            low, high = np.interp([-odds, odds], LOG_ODDS, self._tuning.quantiles)
-            self._quantiles[level] = float(low), float(high)
+            self._quantiles[level] = self._tuning.error_ends(level)
         return self._quantiles[level]
 
 

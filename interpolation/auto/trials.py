@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices
+from interpolation.arrays import Floats, Indices, Mask
 from interpolation.auto.gaps import History, history
 from interpolation.auto.network import Network
 from interpolation.auto.patches import SITES, Shape, read_centres, solve
@@ -93,7 +93,7 @@ def gap_trials(network: Network, tuning: Tuning) -> tuple[Floats, History] | Non
     return (np.concatenate(observed), _stacked(histories)) if observed else None
 
 
-def _round(network: Network, tick: int, hidden: np.ndarray, tuning: Tuning) -> Batch | None:
+def _round(network: Network, tick: int, hidden: Mask, tuning: Tuning) -> Batch | None:
     window = network.window(tick)
     now = window.readings[:, window.middle]
     targets = np.flatnonzero(hidden & np.isfinite(now))

@@ -71,6 +71,12 @@ class Tuning:
         settings = {field.name: getattr(self, field.name) for field in fields(self)}
         return {k: list(v) if isinstance(v, tuple) else v for k, v in settings.items()}
 
+    def error_ends(self, level: float) -> tuple[float, float]:
+        """The quantiles between which a scaled error lies with probability `level`."""
+        odds = math.log((1 + level) / (1 - level))
+        low, high = np.interp([-odds, odds], LOG_ODDS, self.quantiles)
+        return float(low), float(high)
+
     def to_field(self, values: Floats) -> Floats:
         return values if self.offset is None else np.sqrt(np.maximum(values, 0) + self.offset)
 

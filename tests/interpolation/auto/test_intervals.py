@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
 
+from interpolation import Auto
+from tests.support.simulated_air import simulated_air
+
 
 def widths(model, *rows, level=0.9):
     low, high = model.predict_interval(*rows, level=level)
@@ -34,3 +37,13 @@ def test_intervals_widen_with_concentration(model, unseen):
 def test_intervals_are_narrower_at_a_monitor_than_a_kilometre_away(model, air):
     lon, lat, time = air.rows
     assert widths(model, lon, lat, time).mean() < 0.9 * widths(model, lon + 0.01, lat, time).mean()
+
+
+def test_intervals_hold_their_share_in_monitors_gaps():
+    air = simulated_air(sites=150, steps=20, quirk=0.3)
+    gaps = np.random.default_rng(1).random(air.values.shape) < 0.15
+    model = Auto().fit(air.changed(gaps, np.nan).samples)
+    low, high = model.predict_interval(*(each[gaps.ravel()] for each in air.rows))
+    truth = air.values[gaps]
+    assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.9, abs=0.05)
+    assert model.tuning["gap_error"] < 0.7

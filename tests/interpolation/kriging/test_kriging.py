@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pykrige.ok import OrdinaryKriging
 
+from benchmarks.workloads import hourly
 from interpolation import Grid, InterpolationError, Kriging, Samples
 from interpolation.distance import KM_PER_DEGREE
 from tests.support.simulated_air import simulated_air
@@ -43,8 +44,6 @@ def test_values_and_variances_are_pykriges(distance, neighbors):
 
 
 def test_values_and_variances_are_pykriges_on_a_real_hour(real_data):
-    from benchmarks.workloads import hourly
-
     hour = hourly(hours=1)
     hour = hour.subset(hour.lon > -90)
     assert_agrees(Samples(hour.lon, hour.lat, None, hour.value), PLACES, "sphere")
