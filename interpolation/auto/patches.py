@@ -7,12 +7,12 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
 from interpolation.auto.screening import Screened
 from interpolation.auto.tuning import Tuning
+from interpolation.compiling import njit
 
 Singles = NDArray[np.float32]
 
@@ -27,8 +27,8 @@ _LANES = 32
 
 # Sums may be reordered. That is the same for every place and lane, so chunking changes nothing.
 _OPTIONS: dict[str, Any] = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": True}
-_vector_kernel: Any = njit(**_OPTIONS)
-_vector_step: Any = njit(**_OPTIONS | {"_nrt": False})
+_vector_kernel = njit(**_OPTIONS)
+_vector_step = njit(_nrt=False, **_OPTIONS)
 
 
 class Shape(NamedTuple):
