@@ -21,15 +21,37 @@ def site(tmp_path_factory):
         yield service
 
 
-@pytest.fixture(params=SIZES)
-def screen(request, page, site):
-    """The map at each size in turn."""
-    return MapPage(page, site.url, request.param)
+@pytest.fixture(scope="module")
+def window(browser):
+    """A new profile costs more than most visits, so a module's tests share one and its cache."""
+    with browser.new_context(locale="en-US", reduced_motion="reduce") as context:
+        context.set_default_timeout(120_000)
+        context.new_page()  # Or the window would close with each test's tab.
+        yield context
 
 
 @pytest.fixture
-def desktop(page, site):
-    return MapPage(page, site.url)
+def tab(window, console_errors):
+    """As `page`, in the shared profile. It leaves no cookie, permission or saved place."""
+    with window.new_page() as page:
+        page.on("pageerror", lambda error: console_errors.append(str(error)))
+        page.on("console", lambda said: said.type == "error" and console_errors.append(str(said)))
+        yield page
+        page.evaluate("localStorage.clear()")
+    window.clear_cookies()
+    window.clear_permissions()
+    assert console_errors == []
+
+
+@pytest.fixture(params=SIZES)
+def screen(request, tab, site):
+    """The map at each size in turn."""
+    return MapPage(tab, site.url, request.param)
+
+
+@pytest.fixture
+def desktop(tab, site):
+    return MapPage(tab, site.url)
 
 
 @pytest.fixture

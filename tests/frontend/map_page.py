@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.frontend.world import NOW, iso
 
-SIZES = {"desktop": {"width": 1280, "height": 720}, "phone": {"width": 360, "height": 700}}
+SIZES = {"desktop": {"width": 1200, "height": 680}, "phone": {"width": 360, "height": 700}}
 OFFICIAL = {
     "good": (0, 228, 0),
     "moderate": (255, 255, 0),

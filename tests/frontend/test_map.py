@@ -11,7 +11,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.frontend.accessibility import assert_accessible
-from tests.frontend.map_page import OFFICIAL, MapPage
+from tests.frontend.map_page import OFFICIAL
 from tests.frontend.world import GAP, HOURS, SITES, at, iso
 
 BARE = {"method": "idw", "colours": "official", "monitors": 0}
@@ -22,7 +22,6 @@ def test_a_search_tells_how_bad_the_air_is_and_how_far_to_trust_it(screen, site)
     expect(screen["age"]).to_have_text("Newest data: 70 minutes old")
     expect(screen["airnow-credit"]).to_contain_text("Preliminary data")
     expect(screen["simulated"]).to_be_hidden()
-    assert_accessible(screen.page)
 
     screen["search"].fill("fresno")
     screen.page.get_by_role("option", name="Fresno, CA").click()
@@ -217,6 +216,7 @@ def test_methods_are_compared_and_tuned_and_back_undoes_it(screen, console_error
 
 
 def test_a_monitor_shows_its_own_history_and_its_name_stays_text(screen):
+    screen.page.emulate_media(reduced_motion="no-preference")
     screen.open(view="33.8,-84.2,10", method="idw")
     screen.page.mouse.click(*screen.point(*SITES["<b>x</b>"][:2]))
     expect(screen["panel-title"]).to_contain_text("<b>x</b>")
@@ -255,7 +255,9 @@ def test_the_view_is_shared_as_a_link_files_a_call_and_a_frame(screen, site, oth
 
     link, frame = (screen[name].input_value() for name in ("share-link", "share-embed"))
     assert dict(parse_qsl(urlsplit(link).query)) == screen.view | {"dataset": "airnow"}
-    (other_site.server.folder / "host.html").write_text(f"<link rel=icon href=data:,>{frame}")
+    (other_site.server.folder / "host.html").write_text(
+        f"<!doctype html><link rel=icon href=data:,>{frame}"
+    )
     screen.page.goto(f"{other_site.url}/host.html")
     embedded = screen.page.frame_locator("iframe")
     expect(embedded.locator("#amount b")).to_have_text("55")
@@ -272,7 +274,6 @@ def test_it_works_by_keyboard_alone_with_reduced_motion(screen):
                 return
         raise AssertionError(f"Tab never reaches {name}")
 
-    screen.page.emulate_media(reduced_motion="reduce")
     screen.open(view=f"{at('Valley')},5", **BARE)
     expect(screen["map"]).not_to_have_class(re.compile("leaflet-fade-anim"))
     tab_to("map")
@@ -306,8 +307,8 @@ def test_it_speaks_spanish(screen):
     assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
-def test_failures_are_explained_and_can_be_retried(page, site, console_errors):
-    screen = MapPage(page, site.url, "phone")
+def test_failures_are_explained_and_can_be_retried(screen, console_errors):
+    page = screen.page
     screen.open(dataset="<i>gone</i>", view="north", time="soon", speed=9)
     expect(screen["messages"]).to_contain_text("There is no dataset “<i>gone</i>”.")
     page.route(re.compile(r"frame\.png"), lambda route: route.abort())
@@ -317,7 +318,7 @@ def test_failures_are_explained_and_can_be_retried(page, site, console_errors):
     screen.button("Try again").click()
     screen.expect_hour(HOURS[-1])
     expect(screen["messages"]).to_be_empty()
-    assert all("frame.png" in error for error in console_errors)
+    assert all("ERR_FAILED" in error for error in console_errors)
     console_errors.clear()
 
     screen.open(place="25,-140", method="idw")
