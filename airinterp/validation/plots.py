@@ -82,7 +82,7 @@ def _agreement(axes: Axes, done: Validation, unit: str) -> None:
     if len(observed) <= _MOST_DOTS:
         axes.scatter(observed, estimated, 14, _COLOURS[0], alpha=0.55, linewidths=0)
     else:
-        edges = np.linspace(low, high, 71)
+        edges = _edges(observed, low, high)
         counts = np.histogram2d(estimated, observed, [edges, edges])[0]
         scale = LogNorm(1, max(10, counts.max()))
         cells = axes.pcolormesh(edges, edges, counts, cmap=_DENSITY, norm=scale, rasterized=True)
@@ -108,6 +108,15 @@ def _span(values: Floats) -> tuple[float, float]:
     low, high = np.quantile(values, [tail, 1 - tail])
     margin = 0.04 * (high - low) if high - low > 1e-9 * abs(high) else max(1, 0.1 * abs(high))
     return low - margin, high + margin
+
+
+def _edges(observed: Floats, low: float, high: float) -> Floats:
+    """Monitors often report whole numbers, which cells of any other width would show as stripes."""
+    width = (high - low) / 70
+    if np.mean(observed == observed.round()) > 0.5:
+        width = max(1, round(width))
+        low = math.floor(low) - 0.5
+    return np.arange(low, high + width, width)
 
 
 def _methods(axes: Axes, done: Validation, results: Sequence[Result], measure: str) -> None:
@@ -139,7 +148,7 @@ def _parameter(
         axes.plot(*star, "*", markersize=15, color="#f2b705", mec=_INK, mew=0.6, label="best")
     if any(len(each.swept) > 1 for each in having):
         axes.plot([], [], "o", color=_INK, alpha=0.25, ms=4, mew=0, label="other settings")
-    axes.legend(fontsize=8, edgecolor=_FAINT)
+    axes.legend(fontsize=8, facecolor="#f1f4f7", framealpha=1, markerscale=0.7)
     _style(axes, f"{MEASURES[done.rank_by]} against {name}", name, measure)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from airinterp.validation.run import Report
 from interpolation.validation import MEASURES, Result
 from interpolation.validation.results import spell
+from interpolation.validation.sweeps import in_force
 
 _WIDTH = 100
 _ORDER = ("mae", "rmse", "bias", "r2", "mse", "mare", "rmspe", "msre", "rmsre")
@@ -45,7 +46,7 @@ def _shared_settings(results: Sequence[Result]) -> Iterator[str]:
         fixed = {
             parameter: value
             for result in own
-            for parameter, value in result.method.items()
+            for parameter, value in in_force(result.method).items()
             if parameter not in {"method", *swept} and value not in (None, False, "auto", "none")
         }
         yield f"{name}: " + " ".join(f"{key}={spell(value)}" for key, value in fixed.items())

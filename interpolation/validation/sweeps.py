@@ -41,7 +41,7 @@ def distinct(methods: Iterable[Method]) -> list[Method]:
     """Without those that differ only in what their approach ignores."""
     kept: dict[str, Method] = {}
     for method in methods:
-        kept.setdefault(repr(_effective(method)), method)
+        kept.setdefault(repr(in_force(method.describe())), method)
     return list(kept.values())
 
 
@@ -55,7 +55,7 @@ def require_few(settings: int) -> None:
 
 def swept(methods: Sequence[Method]) -> list[dict[str, Any]]:
     """For each method, the parameters that tell it from the others of its name."""
-    described = [_effective(method) for method in methods]
+    described = [in_force(method.describe()) for method in methods]
     seen: dict[tuple[str, str], set[str]] = {}
     for settings in described:
         for name, value in settings.items():
@@ -66,9 +66,10 @@ def swept(methods: Sequence[Method]) -> list[dict[str, Any]]:
     ]
 
 
-def _effective(method: Method) -> dict[str, Any]:
-    ignored = "time_scale" if method.approach == "reduction" else "extrapolate"
-    return {name: value for name, value in method.describe().items() if name != ignored}
+def in_force(described: Mapping[str, Any]) -> dict[str, Any]:
+    """A method's description, without the parameter that its approach ignores."""
+    ignored = "extrapolate" if described.get("approach") == "extension" else "time_scale"
+    return {name: value for name, value in described.items() if name != ignored}
 
 
 def _listed(name: str, values: Any) -> list[Any]:

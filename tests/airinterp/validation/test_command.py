@@ -159,6 +159,16 @@ def test_the_plot_shows_the_best_estimates_and_the_error_against_each_parameter(
     assert drawn.get_xydata().tolist() == expected
 
 
+def test_many_readings_in_whole_numbers_are_drawn_as_a_density_with_no_stripes(tmp_path):
+    places = np.random.default_rng(1).uniform(0, 5, (4000, 2))
+    rows = "".join(f"{lon},{lat},{round(10 * lon)}\n" for lon, lat in places)
+    (tmp_path / "ozone.csv").write_text(f"lon,lat,value\n{rows}")
+    report = run_validation(read_measurements(tmp_path / "ozone.csv"), {"method": "idw"}, folds=2)
+    columns = draw(report).axes[0].collections[0].get_array().sum(axis=0)
+    assert columns.sum() == 4000
+    assert np.trim_zeros(np.asarray(columns)).all()
+
+
 def test_parts_from_several_workers_give_the_same_report(network):
     run = read_measurements(network), {"method": "idw,sf,kriging"}, "sites", 3
     parts = [hold_out_part(*run, part=(index, 2)) for index in range(2)]
