@@ -6,7 +6,7 @@ Lists keep the sites in rising order, so that rounding cannot depend on the othe
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, kernel, routine
+from interpolation.compiling import inner, int64, kernel, routine
 from interpolation.idw.arithmetic import line_square
 from interpolation.idw.lanes import WIDTH, load, store, where
 from interpolation.kdtree import TIE
@@ -133,7 +133,7 @@ def choose(
         square = squares[row, np.uint64(lane)]
         chosen[size], near[size] = sites[row], square
         size += np.uint64((least < square) & (square <= bound))
-    return np.int64(size)  # type: ignore[return-value]
+    return int64(size)
 
 
 @routine

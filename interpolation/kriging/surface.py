@@ -9,6 +9,7 @@ import numpy as np
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, step
 from interpolation.distance import EARTH_RADIUS_KM, embed
+from interpolation.errors import InterpolationError
 from interpolation.idw.lanes import WIDTH, lane_rows
 from interpolation.kriging.batches import Batch, add, finish, new_batch
 from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, z_order
@@ -35,6 +36,7 @@ class KrigingSurface(Surface):
         distance: str,
         reach: float | None,
     ) -> None:
+        _require_modest(lon, lat)
         self._lon, self._lat, self._points = lon, lat, embed(lon, lat, distance)
         self._values = np.ascontiguousarray(values.T)
         self._neighbors, self._distance = neighbors, distance
@@ -54,7 +56,9 @@ class KrigingSurface(Surface):
             if len(sites) > 1:
                 places = self._lon[sites], self._lat[sites]
                 value, share = self._kriged(*places, values[None], variances=True, others=True)
-                sills[time] = np.sum((value - values[sites]) ** 2) / max(share.sum(), 1e-300)
+                sills[time] = np.nansum((value - values[sites]) ** 2) / max(
+                    np.nansum(share), 1e-300
+                )
         return sills
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
@@ -83,6 +87,7 @@ class KrigingSurface(Surface):
         share = np.full((len(values), len(lon) * variances), np.nan)
         if not len(lon):
             return value, share
+        _require_modest(lon, lat)
         keys = z_order(np.array(lon), np.array(lat))
         rules = self._model, self._neighbors, math.inf if others else self._reach, others
 
@@ -96,6 +101,12 @@ class KrigingSurface(Surface):
 
         spread(work, len(lon), max(_LARGE, _CHUNK // max(1, len(values))))
         return value, share
+
+
+def _require_modest(lon: Floats, lat: Floats) -> None:
+    """Squared distances must not overflow, since the search trusts them with its indices."""
+    if max(-lon.min(), lon.max(), -lat.min(), lat.max()) > 1e100:
+        raise InterpolationError("kriging takes coordinates of at most 1e100 in size", "lon")
 
 
 def _scratch(sites: int, neighbors: int) -> tuple[Indices, Floats, Floats, Floats]:
@@ -149,7 +160,7 @@ def _krige(
                 size = choose(sites, squares, lane, ranked[0, lane], others, chosen, near)
                 if size > batch.sites.shape[1]:
                     return size + size // 4
-                if reach < np.inf and _least(near, size) > reach * reach:
+                if size == 0 or (reach < np.inf and _least(near, size) > reach * reach):
                     continue
                 if add(batch, places[first + row], chosen, near, size):
                     finish(batch, model, points, values[time], value[time], share[time])

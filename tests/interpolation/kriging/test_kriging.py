@@ -152,3 +152,15 @@ def test_the_sill_is_that_of_the_leave_one_out_errors():
 
 def test_no_places_give_no_values():
     assert Kriging().fit(AIR.samples).predict_series([], [], AIR.times).shape == (4, 0)
+
+
+def test_sites_too_close_to_tell_apart_leave_the_sill_to_the_others():
+    samples = Samples([0, 1e-200, 1, 2], [0] * 4, None, [1, 1, 2, 4])
+    model = Kriging(distance="planar", neighbors=1).fit(samples)
+    assert 0 < model.predict_variance([1.4], [0])[0] < 10
+
+
+def test_coordinates_whose_squares_overflow_are_refused():
+    model = Kriging(distance="planar").fit(AIR.samples)
+    with pytest.raises(InterpolationError, match="at most 1e100"):
+        model.predict([0, 1e200], [0, 0], AIR.times[0])
