@@ -58,9 +58,11 @@ def test_the_disk_is_full(embedded, feed, disk, undisturbed):
     if not disk.is_mount():
         pytest.skip("Only root can mount a small disk to fill")
     before = embedded.replies()
-    with embedded.connect() as connection:
-        # An emptied log has no room in hand, so the next write needs more of the disk.
-        embedded.wait_until(lambda: _fill(disk, connection), "the disk to be full")
+    # An emptied log has no room in hand, so the next write needs more of the disk.
+    embedded.wait_until(
+        lambda: not embedded.rows("PRAGMA wal_checkpoint(TRUNCATE)")[0][0], "the log"
+    )
+    embedded.wait_until(lambda: _fill(disk), "the disk to be full")
     try:
         feed.revise_hour()
         refused = run_airinterp("ingest", **embedded.variables)
@@ -74,13 +76,13 @@ def test_the_disk_is_full(embedded, feed, disk, undisturbed):
     assert embedded.rows("PRAGMA integrity_check") == [("ok",)]
 
 
-def _fill(disk, connection):
-    connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+def _fill(disk):
+    """False while a worker can still make room by taking a message."""
     with (disk / "filler").open("ab", buffering=0) as filler, pytest.raises(OSError) as full:
         while True:
             filler.write(bytes(2**20))
     assert full.value.errno == errno.ENOSPC
-    return os.statvfs(disk).f_bavail == 0
+    return not any(disk.glob("queue/*.msg")) and os.statvfs(disk).f_bavail == 0
 
 
 def test_a_running_install_is_moved_to_postgis(undisturbed, feed, postgis, tmp_path):
