@@ -25,7 +25,6 @@ def service(tmp_path_factory):
 
 def sign_up(page, service, name):
     page.goto(f"{service.url}/workbench")
-    assert_accessible(page)
     page.get_by_role("link", name="Create an account").click()
     page.locator("[name=username]").fill(name)
     page.locator("[name=email]").fill(f"{name}@example.org")
@@ -64,6 +63,8 @@ def shows(locator, text):
 
 
 def test_from_sign_up_through_all_five_steps(page, service):
+    page.goto(f"{service.url}/workbench")
+    assert_accessible(page)
     sign_up(page, service, "ana")
 
     odd = MEASUREMENTS.replace("lon", "across").replace("S00", MARKUP)
