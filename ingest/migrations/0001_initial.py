@@ -58,7 +58,8 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         default=0,
                         editable=False,
-                        help_text="Rises in every transaction that can change an answer from this dataset.",
+                        help_text="Rises in every transaction that can change an answer from this"
+                        " dataset.",
                     ),
                 ),
                 (
@@ -74,7 +75,8 @@ class Migration(migrations.Migration):
                     models.UUIDField(
                         default=uuid.uuid4,
                         editable=False,
-                        help_text="Changes whenever a site does, so that processes can keep the sites in memory.",
+                        help_text="Changes whenever a site does, so that processes can keep the "
+                        "sites in memory.",
                     ),
                 ),
                 ("created", models.DateTimeField(auto_now_add=True)),
@@ -82,7 +84,8 @@ class Migration(migrations.Migration):
                     "owner",
                     models.ForeignKey(
                         blank=True,
-                        help_text="Only the owner can read it. With no owner, every reader of the service can.",
+                        help_text="Only the owner can read it. With no owner, every reader of the"
+                        " service can.",
                         null=True,
                         on_delete=django.db.models.deletion.CASCADE,
                         to=settings.AUTH_USER_MODEL,
@@ -310,7 +313,8 @@ class Migration(migrations.Migration):
                 (
                     "revision",
                     models.BigIntegerField(
-                        help_text="The dataset's version when these readings, their sites' positions or the exclusions that cover them last changed."
+                        help_text="The dataset's version when these readings, their sites' "
+                        "positions or the exclusions that cover them last changed."
                     ),
                 ),
                 (
