@@ -36,7 +36,7 @@ class Parameter:
     """One setting. `parse` takes it as text or as a Python value, and gives the Python value."""
 
     name: str
-    kind: Literal["choice", "count", "number", "duration", "switch"]
+    kind: Literal["choice", "count", "number", "duration", "date", "switch"]
     help: str
     expected: str
     convert: Callable[[Any], Any]

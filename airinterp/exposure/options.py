@@ -1,7 +1,7 @@
 """What a user can say about an exposure run, described once for flags, forms and stored jobs."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any, Self
@@ -10,22 +10,7 @@ import numpy as np
 
 from airinterp.exposure.levels import PRESETS
 from interpolation.errors import InterpolationError
-from interpolation.parameters import PARAMETERS
-
-
-@dataclass(frozen=True)
-class Option:
-    name: str
-    help: str
-    expected: str
-    convert: Callable[[Any], Any]
-
-    def parse(self, given: Any) -> Any:
-        try:
-            return self.convert(given.strip().lower() if isinstance(given, str) else given)
-        except (TypeError, ValueError, KeyError, OverflowError):
-            message = f"{self.name} must be {self.expected}, not {given!r}"
-            raise InterpolationError(message, self.name) from None
+from interpolation.parameters import PARAMETERS, Parameter
 
 
 def _number(given: Any) -> float:
@@ -52,24 +37,28 @@ def _day(given: Any) -> np.datetime64:
 OPTIONS = {
     option.name: option
     for option in (
-        Option(
+        Parameter(
             "levels",
+            "choice",
             "Today's US standards (the default), the WHO's guidelines, or the papers' 15 and 35.",
             "one of " + ", ".join(PRESETS),
             _preset,
+            tuple(PRESETS),
         ),
-        Option("mean_limit", "The level for the mean.", "a number", _number),
-        Option("day_limit", "The level for a day.", "a number", _number),
-        Option(
+        Parameter("mean_limit", "number", "The level for the mean.", "a number", _number),
+        Parameter("day_limit", "number", "The level for a day.", "a number", _number),
+        Parameter(
             "min_coverage",
+            "number",
             "With estimates for less than this share of the time, there is no mean. Default: 0.75.",
             "a share from 0 to 1",
             _share,
         ),
-        Option("start", "The first day of a study.", "a date such as 2024-04-09", _day),
-        Option("end", "The last day of a study.", "a date such as 2024-04-09", _day),
-        Option(
+        Parameter("start", "date", "The first day of a study.", "a date such as 2024-04-09", _day),
+        Parameter("end", "date", "The last day of a study.", "a date such as 2024-04-09", _day),
+        Parameter(
             "max_gap",
+            "duration",
             "A longer pause in a track is not time spent. Default: three of its usual steps, and "
             "at least 15m.",
             "a duration such as 30m or 2h, or none",
