@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import cast
 
 import numpy as np
 import shapely
-from django.contrib.gis.geos import GEOSGeometry, Point
+from django.contrib.gis.geos import GEOSGeometry, Point, Polygon
 from django.db import connection
 
 from airinterp.surfaces.layout import Layout
@@ -34,7 +35,7 @@ def store_triangles(dataset: Dataset, meshes: Sequence[Mesh]) -> None:
         Triangle(
             dataset=dataset,
             digest=digest,
-            polygon=GEOSGeometry(memoryview(wkb), _SRID),
+            polygon=cast(Polygon, GEOSGeometry(memoryview(wkb), _SRID)),
             **dict(zip(("left", "bottom", "right", "top"), bounds, strict=True)),
         )
         for digest, wkb, bounds in rows
