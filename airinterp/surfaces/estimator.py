@@ -52,7 +52,7 @@ class Estimator:
     def at(self, lon: Floats, lat: Floats, tick: int) -> Answers:
         """Some places at one time."""
         trailing = self._trailing(tick, self.aqi_steps or 1, self._reader(lon, lat))
-        return Answers(trailing[:, -1], self._aqi(trailing[0]))
+        return Answers(trailing[:, -1], self._aqi(self._measured(trailing[0], tick)))
 
     def series(self, lon: float, lat: float, first: int, last: int) -> Answers:
         """One place at every step of a range."""
@@ -63,8 +63,10 @@ class Estimator:
         self.runs.require_runs(math.ceil(with_data / length), length)
         read = self._reader(np.array([lon]), np.array([lat]))
         estimates = self._span(first - lead * step, lead + count, read)[:, :, 0]
-        windows = np.lib.stride_tricks.sliding_window_view(estimates[0], lead + 1)
-        return Answers(estimates[:, lead:], self._aqi_if_estimated(windows.T.copy()))
+        measured = self._measured(estimates[0], last)
+        windows = np.lib.stride_tricks.sliding_window_view(measured, lead + 1).T.copy()
+        windows[-1] = estimates[0, lead:]
+        return Answers(estimates[:, lead:], self._aqi_if_estimated(windows))
 
     def raster(self, grid: Grid, tick: int, layer: str = "value") -> Floats:
         """Shape (height, width). Uncertainty is half the interval's width."""
@@ -74,7 +76,8 @@ class Estimator:
             )
             return (high[0] - low[0]) / 2
         values = self._trailing(tick, self.steps_of(layer), lambda s: s.on(grid)[None])[0]
-        aqi = self._aqi_if_estimated(values.reshape(len(values), -1)) if layer == "aqi" else None
+        cells = values.reshape(len(values), -1)
+        aqi = self._aqi_if_estimated(self._measured(cells, tick)) if layer == "aqi" else None
         return values[0] if aqi is None else aqi[:, 0].reshape(grid.shape)
 
     def rasterizer(self, first: int, count: int) -> Callable[[Grid], Floats]:
@@ -100,6 +103,19 @@ class Estimator:
         if self.runs.has_intervals:
             return lambda surface: _stacked(surface.intervals_at(lon, lat, INTERVAL_LEVEL))
         return lambda surface: surface.at(lon, lat)[None]
+
+    def _measured(self, trailing: Floats, tick: int) -> Floats:
+        """In an average, an earlier step in which no monitor reported counts as missing."""
+        timeline = self.timeline
+        last = timeline.floor(tick)
+        first = last - (len(trailing) - 1) * timeline.step
+        counts = timeline.site_counts[timeline.between(first, last)]
+        if len(counts) == len(trailing) and all(counts):
+            return trailing
+        empty = [not timeline.has_data(step) for step in range(first, last, timeline.step)]
+        measured = trailing.copy()
+        measured[np.flatnonzero(empty)] = np.nan
+        return measured
 
     def _aqi(self, trailing: Floats) -> Floats | None:
         if not self.aqi_steps:

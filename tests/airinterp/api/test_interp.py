@@ -49,10 +49,28 @@ def test_the_default_is_auto_with_an_interval(client):
     assert 0 <= answer["interval"][0] < answer["value"] < answer["interval"][1]
 
 
+def test_the_default_method_can_be_asked_for_its_own_approach(client):
+    store({0: 10})
+    plain = ask(client, "interp", **INSIDE)
+    assert ask(client, "interp", approach="reduction", **INSIDE) == plain
+    assert "idw, sf, rbf" in refusal(client, "interp", approach="extension", **INSIDE)["message"]
+
+
 def test_the_aqi_is_the_nowcast_of_the_estimates(client):
     store(dict(enumerate([50, 80, 75, 90, 82, 53, 64, 74, 21, 10, 16, 13])))
     aqi = ask(client, "interp", method="sf", **INSIDE)["aqi"]
     assert (aqi["value"], round(aqi["concentration"], 1)) == (66, 17.4)
+
+
+@pytest.mark.parametrize("method", ["idw", "auto"])
+def test_an_hour_with_no_reading_keeps_its_place_in_the_nowcast(client, method):
+    hours = [34.9, 43, 50, 64.9, 69.2, 66.2, 53.7, 48.6, 49.2, 35, None, 21]
+    store({number: value for number, value in enumerate(hours) if value})
+    aqi = ask(client, "interp", method=method, **at("A"))["aqi"]
+    assert aqi["concentration"] == pytest.approx(28.4, abs=0.05)
+    series = ask(client, "series", method=method, **at("A"))
+    points = [ask(client, "interp", method=method, time=t, **at("A")) for t in series["times"][1:]]
+    assert series["aqi"][1:] == [point["aqi"]["value"] for point in points]
 
 
 def test_the_overall_aqi_is_the_highest_pollutants(client):
