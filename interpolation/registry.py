@@ -46,7 +46,8 @@ def build(settings: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
     given = dict(settings)
     kind = method_class(given.pop("method", DEFAULT_METHOD))
     taken = kind.parameter_names()
-    for name in given:
-        if name not in taken:
+    for name, value in given.items():
+        # A method with no choice of approach works by reduction, so asking for that is no error.
+        if name not in taken and (name, str(value).strip().lower()) != ("approach", "reduction"):
             raise not_taken(kind, name)
-    return kind(**{k: v for k, v in (defaults or {}).items() if k in taken} | given)
+    return kind(**{k: v for k, v in {**(defaults or {}), **given}.items() if k in taken})

@@ -25,7 +25,8 @@ def sweep(lists: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -
     taken = {name: registry.method_class(name).parameter_names() for name in names}
     for parameter, values in given.items():
         if not any(parameter in own for own in taken.values()):
-            registry.build({"method": names[0], parameter: values[0]})
+            for value in values:
+                registry.build({"method": names[0], parameter: value})
     grids = [
         {"method": [name]} | {p: given[p] for p in given if p in taken[name]} for name in taken
     ]
