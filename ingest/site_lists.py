@@ -52,13 +52,19 @@ class SiteLists:
         count, before = len(parsed.frame), record.accepted
         if count == 0:
             raise Refused("it lists no site")
-        halved = before - count >= max(before / 2, _MANY_SITES)
+        halved = before - count >= max(before / 2, _MANY_SITES) and _is_part(parsed.frame, record)
         if (halved or (parsed.cut and count < before)) and not self._force:
             raise Refused(f"it looks cut short, with {count} sites where there were {before}")
         sites, packed = with_likely_offsets(parsed.frame), io.BytesIO()
         sites.write_parquet(packed)
         record.listing = packed.getvalue()
         place(self._files.dataset, sites)
+
+
+def _is_part(sites: pl.DataFrame, record: SourceFile) -> bool:
+    """Whether most were in the list before. If not, they are another network's, and whole."""
+    listed = pl.read_parquet(io.BytesIO(record.listing))["site"] if record.listing else []
+    return 2 * len(set(sites["site"]) & set(listed)) > len(sites)
 
 
 def _names(day: datetime | None) -> list[FileName]:

@@ -89,7 +89,7 @@ def one_per_site(table: Table, kind: str) -> None:
         ranked = table.frame.with_columns(rank=rank, standard=table.text("standard"))
         ranked = ranked.sort("rank", "standard", "value", descending=True, nulls_last=True)
         table.frame = ranked.unique(instrument, keep="first").sort("line")
-        note = "Dropped {rows} that repeat an instrument's day under another standard or duration"
+        note = "Dropped {rows} repeating an instrument's day under another standard or duration"
         table.notes.count(note, len(ranked) - len(table.frame))
     before = len(table.frame)
     for keys in (instrument, step):

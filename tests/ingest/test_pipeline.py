@@ -107,6 +107,19 @@ def test_a_bad_site_list_leaves_the_known_sites_and_is_reported(run, mirror, sto
     assert source_health()["problem"] is None
 
 
+def test_a_far_shorter_list_is_cut_short_unless_it_is_of_other_sites(run, mirror, stored):
+    many = {f"M{number}": (-100, 30 + number / 10) for number in range(60)}
+    mirror.list_sites(many)
+    mirror.publish(HOUR, {"M1": 1})
+    run()
+    mirror.list_sites({"M0": many["M0"]})
+    assert "cut short" in run().problems[0]
+
+    mirror.list_sites({"X": (-90, 35)})
+    mirror.publish(HOUR, {"M1": 1, "X": 2})
+    assert (run().problems, stored()) == ([], {"M1": 1, "X": 2})
+
+
 def test_a_site_that_drops_off_the_list_keeps_its_position_and_name(run, mirror, stored):
     mirror.publish(HOUR, {"A": 1})
     run()
