@@ -126,6 +126,8 @@ def _make_stream(request: Request) -> Response:
     wanted = NewStreamSerializer(data=request.data, context={"request": request})
     wanted.is_valid(raise_exception=True)
     streams = _own(request).filter(kind=Dataset.Kind.STREAM)
+    if request.headers.get("Idempotency-Key") and (made := wanted.already_among(streams)):
+        return _created(made)
     if not request.user.is_staff and streams.count() >= MAX_STREAMS:
         message = f"You have {MAX_STREAMS} streams. Delete one first."
         raise ApiError(409, "too_many_datasets", message)
@@ -133,6 +135,10 @@ def _make_stream(request: Request) -> Response:
         dataset = wanted.save(owner=request.user)
     except IntegrityError:
         raise ApiError(409, "conflict", "This name is taken. Choose another.", "name") from None
+    return _created(dataset)
+
+
+def _created(dataset: Dataset) -> Response:
     location = {"Location": f"/api/datasets/{dataset.name}"}
     return Response(OwnDatasetSerializer(dataset).data, 201, headers=location)
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
+from django.db.models import QuerySet
 from rest_framework import serializers
 
 from airinterp.streams.batch import COUNTS
@@ -49,6 +50,15 @@ class NewStreamSerializer(serializers.Serializer):
             message = f"A stream has no such setting. It has {', '.join(self.fields)}."
             raise serializers.ValidationError({unknown[0][:40]: message})
         return attrs
+
+    def already_among(self, datasets: QuerySet[Dataset]) -> Dataset | None:
+        """The stream that an earlier try of this same request made."""
+        given = self.validated_data
+        found = datasets.filter(name=given["name"], simulated=given["simulated"]).first()
+        wanted = Definition.of(given).to_json(), given["retention"]
+        return (
+            found if found and (found.stream.settings, found.stream.retention) == wanted else None
+        )
 
     def create(self, validated_data: dict[str, Any]) -> Dataset:
         given = validated_data

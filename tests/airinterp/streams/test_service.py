@@ -176,6 +176,23 @@ def test_a_clock_that_runs_ahead_does_not_take_the_map_with_it(owner, consume):
     assert estimate(owner)["value"] == 99
 
 
+def test_making_a_stream_again_with_its_key_counts_once(client_of):
+    client, body = client_of("owner"), {"name": "bikes", "grid": GRID, "window": "2s"}
+
+    def status(key, **changes):
+        headers = {"Idempotency-Key": key} if key else {}
+        reply = client.post("/api/datasets", body | changes, "application/json", headers=headers)
+        return reply.status_code
+
+    assert [status("a"), status("a"), status("a", window="5s"), status(None)] == [
+        201,
+        201,
+        409,
+        409,
+    ]
+    assert Stream.objects.count() == 1
+
+
 def test_retention_keeps_the_newest_windows(owner, consume, settings):
     settings.STREAM_RETENTION = 3
     push(owner, [reading for second in range(9) for reading in fleet(second)])
