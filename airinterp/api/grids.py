@@ -18,6 +18,7 @@ from airinterp.api.maps import COLOURS
 from airinterp.api.query import END, START, TIME, number, numbers
 from airinterp.api.reading import ESTIMATES, Question, ReadingView, documented
 from airinterp.export.rasters import Quantity, Raster, write_raster
+from airinterp.plurals import counted
 from airinterp.surfaces.estimator import Estimator
 from airinterp.surfaces.labels import notice
 from ingest.pollutants import POLLUTANTS
@@ -103,8 +104,9 @@ def _grid(question: Question, most_values: int, steps: int) -> Grid:
     grid = Grid.with_cell(west, south, east, north, question[CELL] or usual)
     if grid.width * grid.height * steps > most_values:
         message = (
-            f"{grid.width:,} by {grid.height:,} cells at {steps:,} times is over this format's "
-            f"limit of {most_values:,} values. Use a larger cell, or a smaller bbox or range."
+            f"{grid.width:,} by {grid.height:,} cells at {counted(steps, 'time')} is over this "
+            f"format's limit of {most_values:,} values. "
+            "Use a larger cell, or a smaller bbox or range."
         )
         raise ApiError(400, "invalid_parameter", message, "cell")
     return grid

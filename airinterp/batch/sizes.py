@@ -4,6 +4,7 @@ from pathlib import Path
 
 from airinterp.export import rasters, tables
 from airinterp.export.atomic import require_writable
+from airinterp.plurals import counted
 from ingest.formats.places import Places
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
@@ -43,8 +44,9 @@ def check_size(output: str | Path, places: int, steps: int, most_values: int = M
     most_values = min(most_values, _MOST_VALUES_IN.get(extension, most_values))
     if places * steps > most_values:
         raise InterpolationError(
-            f"{places:,} places at {steps:,} times is {places * steps:,} values, and the limit "
-            f"for {extension} is {most_values:,}. Give a shorter period or fewer places.",
+            f"{counted(places, 'place')} at {counted(steps, 'time')} is {places * steps:,} values, "
+            f"and the limit for {extension} is {most_values:,}. "
+            "Give a shorter period or fewer places.",
             "end",
         )
     if steps > (most_steps := _MOST_STEPS_IN.get(extension, steps)):

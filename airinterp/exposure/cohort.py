@@ -11,7 +11,7 @@ import polars as pl
 from airinterp.batch.model import Model, days_of
 from airinterp.exposure.fitting import fit_model, positions
 from airinterp.exposure.options import ExposureOptions
-from airinterp.exposure.wording import counted
+from airinterp.plurals import counted
 from ingest.formats.measurements import Measurements
 from ingest.formats.tracks import Cohort
 from interpolation.arrays import TIME, Indices, Times

@@ -15,7 +15,7 @@ from airinterp.exposure.geography import Area, Geography, geography_of, require_
 from airinterp.exposure.levels import Level, levels_for
 from airinterp.exposure.options import ExposureOptions
 from airinterp.exposure.standard_time import standard_offsets
-from airinterp.exposure.wording import counted
+from airinterp.plurals import counted
 from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
 from interpolation.arrays import DAY, Floats, Times

@@ -4,7 +4,8 @@ from airinterp.exposure.cohort import CohortExposure
 from airinterp.exposure.geography import PLURALS
 from airinterp.exposure.study import Study
 from airinterp.exposure.track import TrackExposure
-from airinterp.exposure.wording import amount, counted, duration, level_text, share
+from airinterp.exposure.wording import amount, duration, group_share, level_text
+from airinterp.plurals import counted
 
 Exposure = Study | TrackExposure | CohortExposure
 
@@ -48,19 +49,20 @@ def places_word(study: Study, count: int = 2) -> str:
 def _study(study: Study) -> dict[str, str]:
     totals, unit = study.summary(), study.model.measurements.unit
 
-    def people(group: dict[str, int]) -> str:
+    def people(name: str = "") -> str:
+        group = totals[name] if name else totals
         count, places = group["population"], group["places"]
-        part = "" if group is totals else f" ({share(count, totals['population'])})"
+        part = f" ({group_share(totals, name)})" if name else ""
         where = f"{places:,} {places_word(study, places)}"
         return f"{counted(count, 'person', 'people')}{part} in {where}"
 
-    rows = {"Period": period(study), "Population": people(totals)}
+    rows = {"Period": period(study), "Population": people()}
     rows["Weighted mean"] = amount(totals["weighted_mean"], unit)
     if level := study.mean_level:
-        rows[f"Mean above {level_text(level, unit)}"] = people(totals["mean_above"])
+        rows[f"Mean above {level_text(level, unit)}"] = people("mean_above")
     if level := study.day_level:
-        rows[f"Any day above {level_text(level, unit)}"] = people(totals["any_day_above"])
-    return rows | {"Without estimate": people(totals["without_estimate"])}
+        rows[f"Any day above {level_text(level, unit)}"] = people("any_day_above")
+    return rows | {"Without estimate": people("without_estimate")}
 
 
 def _track(track: TrackExposure) -> dict[str, str]:

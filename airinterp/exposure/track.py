@@ -11,7 +11,8 @@ import polars as pl
 from airinterp.batch.model import Model
 from airinterp.exposure.fitting import fit_model, positions
 from airinterp.exposure.options import ExposureOptions
-from airinterp.exposure.wording import counted, duration, instant, share
+from airinterp.exposure.wording import duration, instant, share
+from airinterp.plurals import counted
 from ingest.formats.measurements import Measurements
 from ingest.formats.tracks import Track
 from interpolation.arrays import Floats, Mask, Times

@@ -1,5 +1,8 @@
 """Numbers, units and periods as the summaries and reports write them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from airinterp.exposure.levels import Level
@@ -25,10 +28,6 @@ def amount(value: float | None, unit: str = "") -> str:
 
 def level_text(level: Level, unit: str) -> str:
     return f"{level.value:g} {unit}".rstrip()
-
-
-def counted(count: float, one: str, many: str = "") -> str:
-    return f"{count:,.0f} {one if count == 1 else many or one + 's'}"
 
 
 def share(part: float, whole: float) -> str:
@@ -62,3 +61,12 @@ def moment(time: str) -> str:
 
 def instant(time: np.datetime64) -> str:
     return f"{np.datetime_as_string(time, 's')}Z"
+
+
+def group_share(totals: Mapping[str, Any], name: str) -> str:
+    """A share above a level leaves out those with no estimate, who would else count as clean."""
+    count, everyone = totals[name]["population"], totals["population"]
+    unknown = totals["without_estimate"]["population"]
+    if name == "without_estimate" or not unknown:
+        return share(count, everyone)
+    return f"{share(count, everyone - unknown)} of those with an estimate"

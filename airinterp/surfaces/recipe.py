@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from airinterp.defaults import dataset_defaults, defaults_for
+from airinterp.plurals import counted
 from ingest.models import Dataset
 from interpolation import registry
 from interpolation.errors import InterpolationError
@@ -90,9 +91,9 @@ class Recipe:
         work = places * cost * (2 * steps if extension else 1 + (steps - 1) / 4)
         if work > MAX_WORK:
             raise InterpolationError(
-                f"{places:,} places at {steps:,} times is {work / MAX_WORK:.1f} times the work "
-                "that one request may ask of this method. Ask for fewer, use fewer neighbors, "
-                "or use the interpolate command."
+                f"{counted(places, 'place')} at {counted(steps, 'time')} is "
+                f"{work / MAX_WORK:.1f} times the work that one request may ask of this method. "
+                "Ask for fewer, use fewer neighbors, or use the interpolate command."
             )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from airinterp.batch.model import Model
 from airinterp.exposure.report.images import Image
-from airinterp.exposure.wording import counted, instant, moment, unit_sign
+from airinterp.exposure.wording import instant, moment, unit_sign
+from airinterp.plurals import counted
 from interpolation.arrays import Floats
 from interpolation.parameters import to_json
 

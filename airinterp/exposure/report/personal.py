@@ -20,7 +20,8 @@ from airinterp.exposure.report.content import (
 )
 from airinterp.exposure.report.images import Image, embedded
 from airinterp.exposure.track import TrackExposure
-from airinterp.exposure.wording import amount, counted, duration, moment, share
+from airinterp.exposure.wording import amount, duration, moment, share
+from airinterp.plurals import counted
 from interpolation.arrays import Floats
 
 _COHORT_FIGURES = ("Mean", "Lowest", "Highest")

@@ -22,7 +22,8 @@ from airinterp.exposure.report.content import (
 from airinterp.exposure.report.images import Image, embedded
 from airinterp.exposure.study import Study
 from airinterp.exposure.text import period, places_word
-from airinterp.exposure.wording import amount, counted, level_text, share
+from airinterp.exposure.wording import amount, group_share, level_text, share
+from airinterp.plurals import counted
 from interpolation.arrays import Floats
 from interpolation.exposure.days import STATISTICS, daily_statistic
 from interpolation.exposure.places import SEASONS
@@ -49,9 +50,9 @@ def _headlines(study: Study) -> Iterator[Headline]:
 
     def group(label: str, name: str) -> Headline:
         people, places = totals[name]["population"], _places(study, totals[name]["places"])
-        part = share(people, totals["population"])
+        part = group_share(totals, name)
         if not study.has_population:
-            return Headline(label, f"{people:,.0f}", f"{part} of the {places_word(study)}")
+            return Headline(label, f"{people:,.0f}", f"{places_word(study)} ({part})")
         return Headline(label, f"{people:,.0f}", f"people ({part}) in {places}")
 
     label = "Population-weighted mean" if study.has_population else "Mean of the places"

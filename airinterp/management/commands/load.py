@@ -5,6 +5,7 @@ from airinterp.batch.load import check_name, load
 from airinterp.cli import command, flags
 from airinterp.cli.inputs import report
 from airinterp.cli.progress import progress_bar
+from airinterp.plurals import counted
 from ingest.formats.measurements import read_every_quantity
 
 
@@ -26,9 +27,9 @@ class Command(command.Command):
         with progress_bar("Building") as progress:
             loaded = load(quantities, options["dataset"], progress=progress)
         report(loaded.notes)
-        steps = "days" if loaded.dataset.step.days else "hours"
+        step = "day" if loaded.dataset.step.days else "hour"
         for key, written in loaded.written.items():
             self.stdout.write(
-                f"{loaded.dataset.name}, {key}: {written.added:,} readings added and "
-                f"{written.changed:,} changed, in {written.steps:,} {steps}"
+                f"{loaded.dataset.name}, {key}: {counted(written.added, 'reading')} added and "
+                f"{written.changed:,} changed, in {counted(written.steps, step)}"
             )

@@ -26,7 +26,8 @@ def test_people_with_no_estimate_are_not_counted_as_clean(totals, daily, towns):
 
 def test_the_table_has_each_places_figures_and_keeps_text_as_text(printed, daily, towns):
     summary = printed(daily, "--at", towns, "-o", "out.csv")
-    assert "100 people (22.2%) in 1 place" in summary
+    assert "100 people (25.0% of those with an estimate) in 1 place" in summary
+    assert "50 people (11.1%) in 1 place" in summary
     assert Path("out.csv").read_text().splitlines()[0] == (
         "id,name,lon,lat,population,days,coverage,mean,mean_djf,mean_mam,mean_jja,mean_son,"
         "highest,highest_date,days_above,mean_above"
