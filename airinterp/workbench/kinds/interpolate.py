@@ -133,7 +133,8 @@ def _published(job: Job, output: Path, result: dict[str, Any]) -> dict[str, Any]
     """A table that the map cannot play also gets its places' means, for a still picture."""
     result, rows = result | {"preview": None, "points": None}, _scanned(output)
     if rows is not None:
-        result["preview"] = page(rows.head(_PREVIEW_ROWS).collect(), result["values"])
+        shown = rows.drop_nulls("value") if result["missing"] < result["values"] else rows
+        result["preview"] = page(shown.head(_PREVIEW_ROWS).collect(), result["values"])
     if rows is not None and result["start"] is None:
         with storage.scratch() as folder:
             (folder / "points.json").write_text(json.dumps(sites(rows, _MOST_POINTS)))

@@ -14,14 +14,14 @@ export function categoryOf(index) {
 }
 
 /** An AQI on its category's colour. */
-export function chip(index, { large = false } = {}) {
+export function chip(index, { large = false, labelled = large } = {}) {
   if (!Number.isFinite(index)) return element("span", { class: "chip none", "aria-hidden": "true" }, "–");
   const name = categoryOf(index);
   const colour = categoryColour(COLOURS[name], state.colours);
   return element(
     "span",
     { class: large ? "chip large" : "chip", title: CATEGORIES[name][0], style: { background: colour, color: inkOn(colour) } },
-    element("small", { class: !large && "visually-hidden" }, "AQI "),
+    element("small", { class: !labelled && "visually-hidden" }, "AQI "),
     element("b", {}, formatNumber(index)),
   );
 }
@@ -36,7 +36,7 @@ export function row({ name, detail, figure, index, onclick }) {
       { type: "button", onclick },
       element("span", { class: "what" }, element("span", {}, name), detail && element("small", {}, detail)),
       figure && element("span", { class: "figure" }, figure),
-      index !== undefined && chip(index),
+      index !== undefined && chip(index, { labelled: true }),
     ),
   );
 }
