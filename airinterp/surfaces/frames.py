@@ -124,18 +124,20 @@ def _store(estimator: Estimator, tick: int, content: bytes) -> None:
     timeline, method = estimator.timeline, estimator.runs.method_name
     file = default_storage.save(f"{FOLDER}/{secrets.token_hex(12)}.zip", ContentFile(content))
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
+    key, unused = estimator.key(tick), file
     with transaction.atomic():
         step = steps.filter(time=to_datetime(tick)).first()
-        unused = Frame.objects.filter(step=step, method=method).first() if step else None
-        if step is not None:
+        old = Frame.objects.filter(step=step, method=method).first() if step else None
+        if step and not (old and old.key != key and timeline.superseded()):
             Frame.objects.bulk_create(
-                [Frame(step=step, method=method, key=estimator.key(tick), file=file)],
+                [Frame(step=step, method=method, key=key, file=file)],
                 update_conflicts=True,
                 unique_fields=["step", "method"],
                 update_fields=["key", "file"],
             )
-    if unused is not None:
-        default_storage.delete(unused.file)
+            unused = old.file if old else ""
+    if unused:
+        default_storage.delete(unused)
 
 
 def _open(key: str) -> zipfile.ZipFile | None:

@@ -31,6 +31,7 @@ def build_geometry(timeline: Timeline, ticks: Sequence[int]) -> None:
     rows = {tick: _row(timeline, tick, layout) for tick, layout in layouts.items()}
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
     with transaction.atomic():
+        steps = steps.filter(geometry=None) if timeline.superseded() else steps
         ids = steps.filter(time__in=[*map(to_datetime, ticks)]).values_list("time", "pk")
         Geometry.objects.bulk_create(
             [Geometry(step_id=pk, **rows[to_tick(time)]) for time, pk in ids.order_by("time")],

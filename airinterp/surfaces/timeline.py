@@ -67,6 +67,10 @@ class Timeline:
     def most_sites(self) -> int:
         return max(self.site_counts, default=0)
 
+    def superseded(self) -> bool:
+        """Whether the dataset has changed since. What is stored may then be newer than this."""
+        return Dataset.objects.filter(pk=self.dataset.pk, version__gt=self.dataset.version).exists()
+
     def floor(self, tick: int) -> int:
         """The start of the step that holds a time."""
         return tick - tick % self.step

@@ -79,6 +79,18 @@ def test_frames_built_ahead_are_served_and_equal_those_computed(settings, monkey
     np.testing.assert_array_equal(stored, computed[:256, 256:])
 
 
+def test_a_slow_builder_does_not_replace_newer_work():
+    dataset = store({0: READINGS}, table())
+    build_pending(dataset, frame_steps=0)
+    store({0: READINGS | {"A": 11}}, dataset)
+    late = pending(current("table"), 1)
+    store({0: READINGS | {"A": 12}}, dataset)
+    build_pending(dataset)
+    for batch in late:
+        batch.run()
+    assert (len(late), pending(current("table"), 1)) == (4, [])
+
+
 def test_a_stale_or_damaged_frame_is_never_served(client):
     def shown():
         png = ask(client, "frame.png", dataset="table", method="idw", z=5, x=8, y=12).content
