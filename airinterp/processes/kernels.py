@@ -38,7 +38,11 @@ def compile_kernels(afresh: bool = False) -> None:
         stamp.unlink(missing_ok=True)
         for file in _cached_files():
             file.unlink(missing_ok=True)
-    warm_up()
+    # Streams share no kernel with the rest, so they can have another core.
+    with subprocess.Popen([sys.executable, "-P", "-m", "interpolation.streaming.warmup"]) as other:
+        warm_up()
+    if other.returncode:
+        raise CommandError("The kernels for streams could not be compiled.")
     stamp.write_text(_installed())
 
 

@@ -17,9 +17,7 @@ from airinterp.streams.models import Stream
 from airinterp.streams.queues import queue
 from airinterp.streams.queues.base import QueueUnavailable
 from airinterp.streams.sorting import sort_batches
-from interpolation.grid import Grid
-from interpolation.streaming import ShellIDW
-from interpolation.streaming.windows import READING, Timing, Windows
+from interpolation.streaming.warmup import warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +28,7 @@ _LOCK_CLASS = 0x73747265
 
 def consume(stop: threading.Event) -> None:
     """Runs until `stop` is set, and outlasts a database or Redis that goes away."""
-    warm_up()
+    warm_up()  # So that nothing is compiled while a transaction is open.
     worked = tidied = -np.inf
     while not stop.is_set():
         try:
@@ -93,9 +91,3 @@ def _claim(stream: Stream) -> Iterator[bool]:
         yield mine
         if mine:
             cursor.execute("SELECT pg_advisory_unlock(%s, %s)", lock)
-
-
-def warm_up() -> None:
-    """Compiles the kernels, so that none is compiled while a transaction is open."""
-    Windows(Timing(1, 1, 1)).add(np.zeros(1, READING), 0)
-    ShellIDW(Grid(0, 0, 1, 1, 1, 1)).rasterize([0], [0], [0])
