@@ -30,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 # At zoom 5 a cell is 0.044 degrees wide: 1,342 across the contiguous US. It is most of a build's
 # work and a national map plays without it, so only the pollutants that people watch get it ahead.
-ZOOMS = (3, 4, 5)
+ZOOMS = (4, 5)
 _WATCHED = ("pm25", "o3")
 FOLDER = "frames"
 

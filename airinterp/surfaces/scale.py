@@ -34,9 +34,12 @@ class Scale:
 
 @cache
 def pollutant_scale(pollutant: str) -> Scale:
-    """Steps of a few percent up to the thickest smoke; in clean air, no finer than monitors."""
+    """Steps of a few percent up to the thickest smoke; in clean air, no finer than monitors.
+
+    Stored frames hold its codes, so a change here needs a migration that deletes them.
+    """
     edges = category_edges(pollutant)
-    knee, top = edges[1], 16 * edges[-1]
+    knee, top = 1.5 * edges[1], 16 * edges[-1]
     levels = np.round(knee * np.expm1(np.linspace(0, math.log1p(top / knee), LEVELS)), 3)
     for edge in edges:
         levels[np.abs(levels - edge).argmin()] = edge
