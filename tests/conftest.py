@@ -10,6 +10,12 @@ from tests.support.servers import Postgis, Redis
 from tests.support.service import Service
 
 ON_POSTGIS = os.environ.get("AIRINTERP_TEST_DATABASE") == "postgis"
+SLOW_FOLDERS = (
+    "tests/airinterp/processes",
+    "tests/airinterp/streams",
+    "tests/frontend",
+    "tests/system",
+)
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
@@ -21,6 +27,8 @@ def pytest_collection_modifyitems(config, items):
     """The run on PostGIS repeats only the tests that use Django's database."""
     if ON_POSTGIS:
         items[:] = [item for item in items if _uses_database(item)]
+    # Files that start servers go first, so that the quick ones can even out the workers' ends.
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOW_FOLDERS))
 
 
 @pytest.hookimpl(wrapper=True)
