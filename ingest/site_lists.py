@@ -63,7 +63,9 @@ class SiteLists:
 
 def _is_part(sites: pl.DataFrame, record: SourceFile) -> bool:
     """Whether most were in the list before. If not, they are another network's, and whole."""
-    listed = pl.read_parquet(io.BytesIO(record.listing))["site"] if record.listing else []
+    if not record.listing:
+        return False
+    listed = pl.read_parquet(io.BytesIO(record.listing))["site"]
     return 2 * len(set(sites["site"]) & set(listed)) > len(sites)
 
 
