@@ -17,12 +17,14 @@ _MB = 2**20
 
 
 def _load() -> WSGIHandler:
+    gc.disable()  # Loading makes many objects and little garbage.
     django = get_wsgi_application()
     from airinterp.surfaces.warmup import warm_up  # Its models need the apps loaded.
 
     get_resolver().check()  # Imports every view.
-    warm_up()
+    warm_up(tuning=False)
     gc.freeze()  # What is loaded by now stays, and collections need not walk it in mid-request.
+    gc.enable()
     return django
 
 

@@ -1,10 +1,13 @@
 """The service's settings, cut off from the developer's own data, servers and network."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 from pathlib import Path
+
+gc.set_threshold(50_000)  # As the command does.
 
 _scratch = Path(tempfile.mkdtemp(prefix="airinterp-test-"))
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)

@@ -19,17 +19,16 @@ def main() -> None:
     elif argv[1:] in (["--version"], ["version"]):
         print("airinterp", import_module("importlib.metadata").version("airinterp"))
     else:
-        _tune_runtime(argv[1])
+        _tune_runtime()
         _run(argv)
 
 
-def _tune_runtime(command: str) -> None:
+def _tune_runtime() -> None:
     # We spread work over threads ourselves, and OpenBLAS's own would spin against them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Walking the libraries' objects, as they load and at exit, is a third of a short command.
     atexit.register(gc.freeze)
-    if command in _FILE_COMMANDS:
-        gc.set_threshold(50_000)
+    gc.set_threshold(50_000)
 
 
 def _run(argv: list[str]) -> None:

@@ -1,5 +1,7 @@
 """Compiles, or loads from Numba's cache, every kernel that a request can reach."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from airinterp.aqi.current import current_index
@@ -13,12 +15,16 @@ from interpolation.kdtree import KDTree
 from interpolation.method import Method
 from interpolation.samples import Samples
 from interpolation.shape_functions import Mesh
+from interpolation.tuned import TunedMethod
 
 _SITES, _HOURS = 80, 12
 
 
-def warm_up() -> None:
-    """Runs each method on a few made-up readings. It needs no database."""
+def warm_up(tuning: bool = True) -> None:
+    """Runs each method on a few made-up readings. It needs no database.
+
+    A process that only reads stored tunings starts sooner without `tuning`.
+    """
     random = np.random.default_rng(0)
     lon, lat = random.uniform(-105, -100, _SITES), random.uniform(35, 40, _SITES)
     times = np.datetime64("2020-01-01T00", "us") + np.arange(_HOURS) * HOUR
@@ -28,6 +34,8 @@ def warm_up() -> None:
         extends = "approach" in registry.method_class(name).parameter_names()
         for more in ({}, {"approach": "extension"})[: 1 + extends]:
             method = registry.build({"method": name, **more}, {"reach": 300, "outside": "idw"})
+            if isinstance(method, TunedMethod) and not tuning:
+                method = replace(method, tuning={})
             _read(method.fit(samples), times)
     Mesh.build(lon, lat).locate(lon, lat)
     nearest_site(*KDTree.build(embed(lon, lat, "sphere")), np.ones(_SITES, bool), 0.0, 0.0)
