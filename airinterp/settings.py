@@ -83,6 +83,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "airinterp.middleware.timing.Timing",
+    "airinterp.middleware.turns.Turns",
     "corsheaders.middleware.CorsMiddleware",
     "airinterp.middleware.pages.ContentPolicy",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

@@ -18,6 +18,9 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wra
 
 kernel = njit(cache=True, **_OPTIONS)
 
+# Keeps the GIL. In a busy web server, handing it over and back costs more than a point's work.
+brief = njit(cache=True, **_OPTIONS | {"nogil": False})
+
 # Allocates nothing. That lets it skip the atomic reference count on every array that it is
 # passed, which would cost more than its own work.
 step = njit(cache=True, _nrt=False, **_OPTIONS)

@@ -7,6 +7,7 @@ import numpy as np
 
 from airinterp.aqi.tables import OZONE_HOUR, TABLES, lookup
 from interpolation.arrays import Floats
+from interpolation.compiling import brief
 
 BASES = ("nowcast", "8h", "1h", "24h")
 NOWCAST, EIGHT_HOURS, ONE_HOUR, ONE_DAY = range(len(BASES))
@@ -43,7 +44,7 @@ def current_index(pollutant: str, trailing: Floats, daily: bool = False) -> Floa
     return _indices(rule, TABLES[pollutant], OZONE_HOUR, trailing)
 
 
-@numba.njit(cache=True, nogil=True)
+@brief
 def _indices(rule: int, table: Floats, ozone_hour: Floats, trailing: Floats) -> Floats:
     results = np.empty((trailing.shape[1], 3))
     for place in range(trailing.shape[1]):

@@ -14,7 +14,7 @@ from airinterp.surfaces.readings import readings_between
 from airinterp.surfaces.timeline import Timeline
 from ingest.store import read_sites
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel
+from interpolation.compiling import brief
 from interpolation.distance import EARTH_RADIUS_KM, embed
 from interpolation.kdtree import KDTree, search
 
@@ -100,7 +100,7 @@ def _load(timeline: Timeline, tick: int) -> Monitors | None:
     return Monitors(frame, layout.tree, positions[rows] == sites, rows)
 
 
-@kernel
+@brief
 def nearest_site(
     points: Floats, order: Indices, boxes: Floats, usable: Mask, lon: float, lat: float
 ) -> tuple[int, float]:
