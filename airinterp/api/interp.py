@@ -1,7 +1,11 @@
 """`/api/interp` and `/api/aqi`: estimates at points."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
+from django.db import DatabaseError, InterfaceError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import path
 from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
@@ -16,20 +20,31 @@ from airinterp.api.shapes import (
     BatchSerializer,
     EstimateSerializer,
 )
-from airinterp.surfaces.points import Point, answer_all, answer_at
+from airinterp.surfaces.points import Answer, Point, answer_all, answer_at
+from interpolation.errors import InterpolationError
 
 MAX_POINTS = 10_000
+
+_to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
 class Interp(ReadingView):
     fields = (LAT, LON, TIME, *ESTIMATES)
     parser_classes = (JSONParser,)
 
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """A sound GET skips DRF, which would add a fifth to its time and nothing to its answer.
+
+        Middleware has settled who is asking. Any other goes on to DRF, which words the refusal.
+        """
+        if request.method == "GET":
+            with suppress(ApiError, InterpolationError, DatabaseError, InterfaceError):
+                return HttpResponse(_to_json(_estimate(request)), "application/json")
+        return super().dispatch(request, *args, **kwargs)
+
     @documented("The estimate at a place and time", fields, EstimateSerializer)
     def get(self, request: Request) -> Response:
-        question = Question(request)
-        lat, lon, tick = question[LAT], question[LON], question.tick
-        return Response(answer_at(question.estimator, [Point(lon, lat, tick)], tick)[0])
+        return Response(_estimate(request))
 
     @documented(
         f"Estimates at up to {MAX_POINTS:,} places and times, in the order given",
@@ -72,6 +87,12 @@ class AirQuality(ReadingView):
                 "pollutants": answers,
             }
         )
+
+
+def _estimate(request: Request | HttpRequest) -> Answer:
+    question = Question(request)
+    lat, lon, tick = question[LAT], question[LON], question.tick
+    return answer_at(question.estimator, [Point(lon, lat, tick)], tick)[0]
 
 
 def _point(index: int, item: Any, usual_tick: int | None) -> Point:

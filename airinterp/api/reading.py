@@ -3,10 +3,10 @@
 import difflib
 import re
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 from urllib.parse import unquote_plus
 
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
@@ -55,9 +55,9 @@ _SETTINGS = frozenset(("method", *PARAMETERS))
 class Question:
     """A request's dataset and pollutant, and whatever else its view asks for."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request | HttpRequest) -> None:
         self.given = _parsed(request.META.get("QUERY_STRING", ""))
-        view: type = type(request.parser_context["view"])
+        view: type = cast(Any, request.resolver_match).func.cls
         _refuse_misspellings(view, tuple(self.given))
         self.snapshot = readable(request, DATASET.read(self.given))
         self.dataset = self.snapshot.dataset
@@ -120,7 +120,7 @@ class Question:
         raise ApiError(400, "invalid_parameter", message, "pollutant")
 
 
-def readable(request: Request, name: str) -> Snapshot:
+def readable(request: Request | HttpRequest, name: str) -> Snapshot:
     """Another user's dataset looks the same as one that does not exist."""
     snapshot = current(name) if _NAME.fullmatch(name) else None
     if snapshot is not None:
