@@ -62,12 +62,13 @@ def pyinterp_idw(samples: Samples, grid: Grid) -> Timed:
     """Ten neighbours and power 5, on all cores."""
     try:
         import pyinterp
+        from pyinterp.geometry.geographic import Spheroid
         from pyinterp.rtree import inverse_distance_weighting
     except ImportError:
         raise Unavailable("pyinterp 2026 or later is not installed; it needs Python 3.12") from None
 
     def work() -> Floats:
-        tree = pyinterp.RTree3D(spheroid=pyinterp.geometry.geographic.Spheroid())
+        tree = pyinterp.RTree3D(spheroid=Spheroid())
         tree.packing(np.column_stack([samples.lon, samples.lat]), samples.value)
         cells = np.column_stack(grid.centres())
         values, _ = inverse_distance_weighting(tree, cells, k=10, p=5, boundary_check="none")
