@@ -1,6 +1,7 @@
 """Distances on the sphere and the plane, and the Web Mercator projection."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from interpolation.arrays import Floats
 from interpolation.errors import InterpolationError
@@ -24,6 +25,11 @@ def embed(lon: Floats, lat: Floats, distance: str) -> Floats:
         ring, points[..., 2] = EARTH_RADIUS_KM * np.cos(north), EARTH_RADIUS_KM * np.sin(north)
         points[..., 0], points[..., 1] = ring * np.cos(east), ring * np.sin(east)
     return points.reshape(-1, 3)
+
+
+def could_be_degrees(lon: ArrayLike, lat: ArrayLike) -> bool:
+    """Planar coordinates beyond this range have a projection that we do not know."""
+    return bool(np.abs(lon).max() <= 360 and np.abs(lat).max() <= 90)
 
 
 def require_degrees(lon: Floats, lat: Floats) -> None:

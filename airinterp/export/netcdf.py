@@ -12,6 +12,7 @@ import polars as pl
 from airinterp.export.labels import Quantity
 from airinterp.export.raster import Layers, Raster
 from interpolation.arrays import TIME, Floats, Times
+from interpolation.distance import could_be_degrees
 
 _STANDARD_NAMES = {
     "pm25": "mass_concentration_of_pm2p5_ambient_aerosol_particles_in_air",
@@ -65,7 +66,7 @@ def write_series(
 ) -> None:
     """A block is some of the times, some of the places, and arrays of shape (times, places)."""
     lon, lat = places["lon"].to_numpy(), places["lat"].to_numpy()
-    x, y = ("lon", "lat") if np.abs(lon).max() <= 360 and np.abs(lat).max() <= 90 else ("x", "y")
+    x, y = ("lon", "lat") if could_be_degrees(lon, lat) else ("x", "y")
     with h5netcdf.File(path, "w") as file:
         dimensions = (*_begin(file, quantity, times), "place")
         file.dimensions["place"] = len(places)

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from airinterp.export.labels import Quantity, time_label
 from interpolation.arrays import Floats, Times
+from interpolation.distance import could_be_degrees
 from interpolation.grid import Grid
 from interpolation.surface import Estimates
 
@@ -30,8 +29,7 @@ class Raster:
 
     @property
     def geographic(self) -> bool:
-        """Planar coordinates beyond the range of degrees have a projection that we do not know."""
-        return bool(np.abs(self.grid.lons).max() <= 360 and np.abs(self.grid.lats).max() <= 90)
+        return could_be_degrees(self.grid.lons, self.grid.lats)
 
     @property
     def labels(self) -> list[str]:

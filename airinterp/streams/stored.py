@@ -15,7 +15,7 @@ from airinterp.surfaces.memory import Memory
 from airinterp.surfaces.ticks import to_tick
 from ingest.models import Dataset
 from ingest.store.revisions import changing, revise
-from interpolation.arrays import TIME, Floats, Times
+from interpolation.arrays import TIME, Floats
 from interpolation.grid import Grid
 
 
@@ -38,11 +38,6 @@ def pollutants(dataset: Dataset) -> list[str]:
 
 def grid_of(dataset: Dataset) -> Grid:
     return Grid(**dataset.stream.settings["grid"])
-
-
-def window_times(dataset: Dataset, pollutant: str) -> Times:
-    """The start of every stored window, in order."""
-    return np.array(list(window_revisions(dataset, pollutant)), np.int64).view(TIME)
 
 
 def window_revisions(dataset: Dataset, pollutant: str) -> dict[int, int]:

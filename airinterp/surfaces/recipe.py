@@ -108,12 +108,12 @@ def _recipe(kind: str, step: Any, time_scale: float | None, given: tuple[Any, ..
         method = registry.build(settings | {"max_lag": fixed["max_lag"]}, defaults)
     if method.approach == "extension" and method.time_scale is None:
         method.time_scale = extension_scale
-    _require_few_neighbors(method)
+    limit_neighbors(method, "the service")
     return Recipe(method)
 
 
-def _require_few_neighbors(method: Method) -> None:
+def limit_neighbors(method: Method, where: str) -> None:
     neighbors = getattr(method, "neighbors", 0)
     if method.name != "idw" if neighbors == "all" else neighbors > MAX_NEIGHBORS:
-        message = f"neighbors can be at most {MAX_NEIGHBORS} in the service, or all for idw"
+        message = f"neighbors can be at most {MAX_NEIGHBORS} in {where}, or all for idw"
         raise InterpolationError(message, "neighbors")

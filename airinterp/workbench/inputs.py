@@ -30,10 +30,6 @@ def readable_dataset(name: str, user: Any) -> Dataset | None:
     return Dataset.objects.filter(Q(owner=None) | Q(owner=user), name=name).first()
 
 
-def in_degrees(west: float, south: float, east: float, north: float) -> bool:
-    return max(-west, east) <= 360 and max(-south, north) <= 90
-
-
 def period(given: Parameters, zoned: bool = True) -> Period:
     zone = flags.read_options(given).zone if zoned else None
     start, end = (flags.time_flag(given.get(name), name, zone) for name in ("start", "end"))

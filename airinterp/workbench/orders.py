@@ -15,7 +15,7 @@ from rest_framework import serializers
 from airinterp.api.errors import ApiError
 from airinterp.exposure.census import GEOGRAPHIES
 from airinterp.operations.scope import Strict
-from airinterp.surfaces.recipe import MAX_NEIGHBORS
+from airinterp.surfaces.recipe import limit_neighbors
 from airinterp.workbench import inputs, limits, uploads
 from airinterp.workbench.browsing import steps_of
 from airinterp.workbench.models import Upload
@@ -25,6 +25,7 @@ from ingest.formats.part import conformed
 from ingest.formats.quantities import Quantity
 from ingest.models import Dataset, Step
 from ingest.store.reading import aware, naive
+from interpolation.distance import could_be_degrees
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
 from interpolation.parameters import PARAMETERS
@@ -122,7 +123,8 @@ class Order(Strict):
     def _require_degrees(self, given: dict[str, Any]) -> None:
         if "samples" in given:
             upload = self.upload(given, "samples", Upload.Role.MEASUREMENTS)
-            if not inputs.in_degrees(*upload.summary["bounds"]):
+            west, south, east, north = upload.summary["bounds"]
+            if not could_be_degrees([west, east], [south, north]):
                 message = f"The Census's places are in degrees, and {upload.name} is not."
                 raise InterpolationError(f"{message} Use a grid, or places of your own.", "at")
 
@@ -154,10 +156,7 @@ def ready_upload(user: Any, id: Any, parameter: str, role: str | None = None) ->
 
 def require_few_neighbors(methods: Iterable[Method]) -> None:
     for method in methods:
-        count = getattr(method, "neighbors", 0)
-        if method.name != "idw" if count == "all" else count > MAX_NEIGHBORS:
-            message = f"neighbors can be at most {MAX_NEIGHBORS} in a job, or all for idw"
-            raise InterpolationError(message, "neighbors")
+        limit_neighbors(method, "a job")
 
 
 def command_line(command: str, given: Mapping[str, Any]) -> str:

@@ -24,6 +24,7 @@ from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
 from interpolation import registry
 from interpolation.arrays import Times
+from interpolation.distance import could_be_degrees
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
 
@@ -122,8 +123,8 @@ class Interpolate(Kind):
 
 def _period_to_play(measurements: Measurements, times: Times | None) -> dict[str, str | None]:
     """The map can play what has time steps and lies in degrees."""
-    sites = measurements.frame.select("lon", "lat")
-    if times is None or not inputs.in_degrees(*sites.min().row(0), *sites.max().row(0)):
+    lon, lat = (measurements.frame[name].to_numpy() for name in ("lon", "lat"))
+    if times is None or not could_be_degrees(lon, lat):
         return {"start": None, "end": None}
     start, end = (time_label(time, measurements.daily) for time in times[[0, -1]])
     return {"start": start, "end": end}
