@@ -1,8 +1,8 @@
 from typing import Any
 
 from airinterp.cli import command
+from airinterp.processes.signals import stop_on_signal
 from airinterp.streams.consumer import consume
-from airinterp.streams.flags import stop_on_signal
 
 
 class Command(command.Command):
