@@ -29,10 +29,20 @@ def open_database() -> None:
 
 
 def _is_behind() -> bool:
+    """One that is ahead is refused, since this version could spoil what it does not know of."""
     from django.db.migrations.executor import MigrationExecutor
 
     executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+    loader = executor.loader
+    known = {*loader.disk_migrations}
+    known |= {old for migration in loader.replacements.values() for old in migration.replaces}
+    for app, name in sorted(loader.applied_migrations.keys() - known):
+        if app in loader.migrated_apps:
+            raise CommandError(
+                f"A later version of airinterp has changed this database ({app} {name}). "
+                "Install that version again, or restore an earlier backup into an empty database."
+            )
+    return bool(executor.migration_plan(loader.graph.leaf_nodes()))
 
 
 @contextmanager
