@@ -9,10 +9,10 @@ from functools import partial
 import polars as pl
 
 from ingest import store
-from ingest.files import Files, Refused
-from ingest.formats.airnow import parse_hourly, parse_observations
-from ingest.formats.airnow_lines import Parsed
-from ingest.formats.airnow_sites import locate, with_likely_offsets
+from ingest.fetching import Fetcher, Refused
+from ingest.formats.airnow.hourly import parse_hourly, parse_observations
+from ingest.formats.airnow.lines import Parsed
+from ingest.formats.airnow.sites import locate, with_likely_offsets
 from ingest.models import Dataset, SourceFile
 from ingest.pollutants import POLLUTANTS
 from ingest.site_lists import SiteLists
@@ -24,7 +24,7 @@ _MANY_SITES = 20
 
 
 @dataclass
-class Report:
+class IngestReport:
     """What a run did. `hours` counts them by outcome: loaded, unchanged, missing or failed."""
 
     hours: Counter[str] = field(default_factory=Counter)
@@ -42,14 +42,14 @@ def ingest_hours(
     pollutants: Sequence[str] = (),
     refill: bool = True,
     force: bool = False,
-    after_hour: Callable[[Report], None] = lambda report: None,
-) -> Report:
+    after_hour: Callable[[IngestReport], None] = lambda report: None,
+) -> IngestReport:
     """Brings these hours up to date with the source, in the order given.
 
     A faulty file is recorded and skipped. A source that is down raises `Unreachable`, and what
     was loaded until then stays. `force` also accepts a file that looks cut short.
     """
-    run = _Run(Files(dataset, source, refill=refill, force=force), pollutants, force)
+    run = _Run(Fetcher(dataset, source, refill=refill, force=force), pollutants, force)
     for hour in hours:
         run.load(hour)
         after_hour(run.report)
@@ -57,29 +57,29 @@ def ingest_hours(
 
 
 class _Run:
-    def __init__(self, files: Files, pollutants: Sequence[str], force: bool) -> None:
-        self.files, self.force = files, force
+    def __init__(self, fetcher: Fetcher, pollutants: Sequence[str], force: bool) -> None:
+        self.fetcher, self.force = fetcher, force
         self.pollutants = list(pollutants or POLLUTANTS)
-        self.lists = SiteLists(files, force=force)
-        self.report = Report(notes=files.tally.notes, problems=files.tally.problems)
+        self.lists = SiteLists(fetcher, force=force)
+        self.report = IngestReport(notes=fetcher.tally.notes, problems=fetcher.tally.problems)
 
     def load(self, hour: datetime) -> None:
         """HourlyData counts where there is one. HourlyAQObs stands in until there is."""
         self.lists.update(hour)
         hourly = FileName(HOURLY, hour)
         outcome = self._update(hourly)
-        if outcome in ("missing", "failed") and not self.files.was_loaded(hourly):
+        if outcome in ("missing", "failed") and not self.fetcher.was_loaded(hourly):
             fallback = self._update(FileName(OBSERVATIONS, hour))
             outcome = outcome if fallback == "missing" else fallback
         self.report.hours[outcome] += 1
-        self.report.failed_downloads = self.files.tally.failed_downloads
+        self.report.failed_downloads = self.fetcher.tally.failed_downloads
 
     def _update(self, name: FileName) -> str:
         parse = partial(_PARSERS[name.kind], hour=name.time)
-        return self.files.update(name, parse, self._keep)
+        return self.fetcher.update(name, parse, self._keep)
 
     def _keep(self, parsed: Parsed, record: SourceFile) -> None:
-        dataset, hour = self.files.dataset, record.time
+        dataset, hour = self.fetcher.dataset, record.time
         assert hour is not None
         stored = store.read_hour(dataset, hour)
         if parsed.frame.is_empty():
@@ -122,3 +122,6 @@ def _looks_cut(parsed: Parsed, stored: pl.DataFrame, was_terminated: bool) -> bo
     # Files are in order of site, so one that is cut between lines lacks all the last sites.
     last_sites = lost.filter(pl.col("site") > parsed.frame["site"].max())["site"]
     return last_sites.n_unique() >= _MANY_SITES or len(lost) >= max(len(stored) / 2, _MANY_SITES)
+
+
+Report = IngestReport

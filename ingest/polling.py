@@ -10,7 +10,7 @@ from django.utils import timezone
 from ingest.datasets import airnow_dataset
 from ingest.hours import REVISION_WINDOW, floor_hour, hours_to_ask
 from ingest.models import Dataset, PollState
-from ingest.pipeline import Report, ingest_hours
+from ingest.pipeline import IngestReport, ingest_hours
 from ingest.signals import steps_changed
 from ingest.sources import Source, Unreachable, open_source
 from ingest.sources.base import LOCAL_POLL_SECONDS
@@ -85,7 +85,7 @@ class _Poll:
         again = {record.time for record in faulty.only("dataset", "time") if record.time}
         return sorted({*hours, *again}, reverse=True)
 
-    def _tick(self, report: Report) -> None:
+    def _tick(self, report: IngestReport) -> None:
         if report.hours["loaded"] >= self.next_batch:
             self.next_batch += BATCH
             self._announce()
@@ -98,7 +98,7 @@ class _Poll:
             self.announced_version = self.dataset.version
             steps_changed.send_robust(Dataset, dataset=self.dataset)
 
-    def _succeed(self, source: Source, report: Report) -> None:
+    def _succeed(self, source: Source, report: IngestReport) -> None:
         if report.hours["loaded"]:
             logger.info("Loaded %d hours from %s", report.hours["loaded"], source.address)
         self.state.succeeded = self.state.complete_until = self.started

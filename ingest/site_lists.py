@@ -9,9 +9,9 @@ from datetime import datetime
 
 import polars as pl
 
-from ingest.files import Files, Refused
-from ingest.formats.airnow_lines import Parsed
-from ingest.formats.airnow_sites import COLUMNS, parse_sites, with_likely_offsets
+from ingest.fetching import Fetcher, Refused
+from ingest.formats.airnow.lines import Parsed
+from ingest.formats.airnow.sites import COLUMNS, parse_sites, with_likely_offsets
 from ingest.hours import floor_day
 from ingest.models import SourceFile
 from ingest.sources.names import LIST_KINDS, FileName
@@ -22,8 +22,8 @@ _MANY_SITES = 20
 
 
 class SiteLists:
-    def __init__(self, files: Files, *, force: bool) -> None:
-        self._files, self._force = files, force
+    def __init__(self, fetcher: Fetcher, *, force: bool) -> None:
+        self._fetcher, self._force = fetcher, force
         self._updated: set[datetime | None] = set()
         self._read: tuple[datetime, list[pl.DataFrame]] | None = None
 
@@ -33,17 +33,17 @@ class SiteLists:
             if day not in self._updated:
                 self._updated.add(day)
                 for name in _names(day):
-                    self._files.update(name, parse_sites, self._keep)
+                    self._fetcher.update(name, parse_sites, self._keep)
 
     def at(self, hour: datetime) -> pl.DataFrame:
         """By the day's own lists, else the current ones, else where a site was last seen."""
         if not self._read or self._read[0] != floor_day(hour):
             self._read = floor_day(hour), self._stored([*_names(floor_day(hour)), *_names(None)])
-        seen = read_sites(self._files.dataset).select(COLUMNS).drop_nulls("lon").reverse()
+        seen = read_sites(self._fetcher.dataset).select(COLUMNS).drop_nulls("lon").reverse()
         return pl.concat([*self._read[1], seen]).unique("site", keep="first")
 
     def _stored(self, names: list[FileName]) -> list[pl.DataFrame]:
-        records = self._files.dataset.files.filter(name__in=[str(name) for name in names])
+        records = self._fetcher.dataset.files.filter(name__in=[str(name) for name in names])
         listings = dict(records.values_list("name", "listing"))
         found = (listings.get(str(name)) for name in names)
         return [pl.read_parquet(io.BytesIO(listing)) for listing in found if listing]
@@ -58,7 +58,7 @@ class SiteLists:
         sites, packed = with_likely_offsets(parsed.frame), io.BytesIO()
         sites.write_parquet(packed)
         record.listing = packed.getvalue()
-        place(self._files.dataset, sites)
+        place(self._fetcher.dataset, sites)
 
 
 def _is_part(sites: pl.DataFrame, record: SourceFile) -> bool:

@@ -20,7 +20,7 @@ from airinterp.workbench.browsing import dataset_rows
 from airinterp.workbench.kinds.load import load_parameters, require_free, usual_name
 from airinterp.workbench.models import Upload
 from airinterp.workbench.uploads import delete_dataset
-from ingest.formats.quantities import Quantity
+from ingest.formats.measurements.quantities import Quantity
 from ingest.models import Dataset
 
 MAX_STREAMS = 20

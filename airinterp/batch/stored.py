@@ -8,11 +8,10 @@ from airinterp.defaults import dataset_defaults
 from ingest.formats.errors import quoted
 from ingest.formats.limits import Limits
 from ingest.formats.measurements import Measurements
-from ingest.formats.part import conformed
-from ingest.formats.quantities import Quantity
+from ingest.formats.measurements.part import conformed
+from ingest.formats.measurements.quantities import Quantity
 from ingest.models import Dataset, Step
-from ingest.store import read_frame
-from ingest.store.reading import aware
+from ingest.store import aware, read_frame
 from interpolation.errors import InterpolationError
 
 # Further than any default lag, or the history that a method learns a site's level from.

@@ -21,10 +21,10 @@ from airinterp.workbench.browsing import steps_of
 from airinterp.workbench.models import Upload
 from airinterp.workbench.storage import scanned
 from ingest.formats.measurements import Measurements
-from ingest.formats.part import conformed
-from ingest.formats.quantities import Quantity
+from ingest.formats.measurements.part import conformed
+from ingest.formats.measurements.quantities import Quantity
 from ingest.models import Dataset, Step
-from ingest.store.reading import aware, naive
+from ingest.store import aware, naive
 from interpolation.distance import could_be_degrees
 from interpolation.errors import InterpolationError
 from interpolation.method import Method

@@ -12,12 +12,12 @@ from airinterp.export.labels import time_label
 from airinterp.workbench.limits import READING
 from airinterp.workbench.models import Upload
 from ingest.formats import files
+from ingest.formats.columns.table import Layout
 from ingest.formats.errors import FormatError
-from ingest.formats.gpx import is_gpx
 from ingest.formats.measurements import read_measurements
 from ingest.formats.options import OPTIONS, ReadOptions
 from ingest.formats.places import read_places
-from ingest.formats.table import Layout
+from ingest.formats.sheets.gpx import is_gpx
 from ingest.formats.tracks import Cohort, read_track
 from interpolation.errors import InterpolationError
 from interpolation.parameters import PARAMETERS

@@ -1,1 +1,5 @@
-"""Bytes in, tables out. Nothing here needs Django."""
+"""Bytes in, tables out. Nothing here needs Django.
+
+`measurements`, `places` and `tracks` are the ways in. Each finds the `files`, opens them as
+`sheets`, chooses the `columns` and reads their `cells`.
+"""

@@ -8,14 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import IO
 
-from ingest.formats.delimited import Delimited
 from ingest.formats.errors import FormatError
 from ingest.formats.limits import LARGEST_HELD, MOST_FILES
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member, is_hidden, members
-from ingest.formats.parquet import Parquet
-from ingest.formats.sheet import Sheet
-from ingest.formats.workbook import Workbook
+from ingest.formats.sheets.base import Sheet
+from ingest.formats.sheets.delimited import Delimited
+from ingest.formats.sheets.parquet import Parquet
+from ingest.formats.sheets.workbook import Workbook
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _DOCUMENTS = {".md", ".pdf", ".htm", ".html", ".doc", ".docx", ".png", ".jpg", ".json", ".ini"}
@@ -23,23 +23,23 @@ _REMARKS = ("readme", "license", "licence", "thumbs.db")
 
 
 @dataclass(frozen=True)
-class Upload:
+class NamedStream:
     """An open, seekable file, and the name that messages call it by."""
 
     name: str
     stream: IO[bytes]
 
 
-Source = str | PathLike[str] | Upload
+PathOrStream = str | PathLike[str] | NamedStream
 
 
-def name_of(source: Source) -> str:
-    if isinstance(source, Upload):
+def name_of(source: PathOrStream) -> str:
+    if isinstance(source, NamedStream):
         return source.name
     return "standard input" if source == "-" else str(source)
 
 
-def files_in(source: Source, options: ReadOptions) -> Iterator[Member]:
+def files_in(source: PathOrStream, options: ReadOptions) -> Iterator[Member]:
     """The data files that a path, a folder or an archive holds. `-` is standard input."""
     name = name_of(source)
     for member in _members(source, options.limits.unpacked_bytes):
@@ -47,7 +47,7 @@ def files_in(source: Source, options: ReadOptions) -> Iterator[Member]:
             yield member
 
 
-def only_file(source: Source, options: ReadOptions) -> Iterator[Member]:
+def only_file(source: PathOrStream, options: ReadOptions) -> Iterator[Member]:
     """As `files_in`, where just one is wanted. Read it before asking for the next."""
     found = 0
     for found, member in enumerate(files_in(source, options), 1):
@@ -69,8 +69,8 @@ def open_sheet(member: Member, options: ReadOptions) -> Sheet:
     return Delimited(member, options)
 
 
-def _members(source: Source, limit: int) -> Iterator[Member]:
-    if isinstance(source, Upload):
+def _members(source: PathOrStream, limit: int) -> Iterator[Member]:
+    if isinstance(source, NamedStream):
         yield from members(source.stream, source.name, limit)
     elif source == "-":
         yield from members(_held(sys.stdin.buffer), name_of(source), min(limit, LARGEST_HELD))
@@ -106,3 +106,6 @@ def _listing(folder: Path) -> list[Path]:
 
 def _is_document(path: Path) -> bool:
     return path.suffix.lower() in _DOCUMENTS or path.name.lower().startswith(_REMARKS)
+
+
+Upload = NamedStream

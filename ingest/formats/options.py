@@ -7,8 +7,8 @@ from datetime import tzinfo
 from functools import cached_property
 from typing import Any, Self
 
+from ingest.formats.cells.zones import find_zone
 from ingest.formats.limits import Limits
-from ingest.formats.zones import find_zone
 from interpolation.errors import InterpolationError
 
 

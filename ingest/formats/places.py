@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ingest.formats import times
-from ingest.formats.columns import TIME_ROLES, Columns
-from ingest.formats.files import Source, only_file, open_sheet
+from ingest.formats.cells import times
+from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.cells.positions import read_positions
+from ingest.formats.columns.roles import TIME_ROLES, Columns
+from ingest.formats.columns.table import FileLayout, Table
+from ingest.formats.files import PathOrStream, only_file, open_sheet
 from ingest.formats.notes import Notes
-from ingest.formats.numbers import read_numbers
 from ingest.formats.options import ReadOptions
-from ingest.formats.positions import read_positions
-from ingest.formats.sheet import Sheet
-from ingest.formats.table import Layout, Table
+from ingest.formats.sheets.base import Sheet
 from interpolation.arrays import Floats, Times
 
 FLAG_PREFIX = "at-"
@@ -34,7 +34,7 @@ class Places:
     census: str | None = None
     dated: bool = False
     notes: tuple[str, ...] = ()
-    layout: Layout | None = None
+    layout: FileLayout | None = None
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -58,7 +58,7 @@ class Places:
         return np.array(self.frame["population"], np.float64)
 
 
-def read_places(source: Source, options: ReadOptions | None = None) -> Places:
+def read_places(source: PathOrStream, options: ReadOptions | None = None) -> Places:
     options = options or ReadOptions()
     (places,) = (_read(open_sheet(file, options), options) for file in only_file(source, options))
     return places

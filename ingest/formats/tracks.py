@@ -5,16 +5,16 @@ from datetime import timedelta
 
 import polars as pl
 
-from ingest.formats import times
-from ingest.formats.columns import Columns
-from ingest.formats.files import Source, only_file, open_sheet
-from ingest.formats.gpx import Gpx, is_gpx
+from ingest.formats.cells import times
+from ingest.formats.cells.positions import drop_null_island, read_positions
+from ingest.formats.columns.roles import Columns
+from ingest.formats.columns.table import FileLayout, Table
+from ingest.formats.files import PathOrStream, only_file, open_sheet
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
 from ingest.formats.places import FLAG_PREFIX
-from ingest.formats.positions import drop_null_island, read_positions
-from ingest.formats.table import Layout, Table
+from ingest.formats.sheets.gpx import Gpx, is_gpx
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Track:
 
     frame: pl.DataFrame
     notes: tuple[str, ...] = ()
-    layout: Layout | None = None
+    layout: FileLayout | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +38,10 @@ class Cohort:
 
     frame: pl.DataFrame
     notes: tuple[str, ...] = ()
-    layout: Layout | None = None
+    layout: FileLayout | None = None
 
 
-def read_track(source: Source, options: ReadOptions | None = None) -> Track | Cohort:
+def read_track(source: PathOrStream, options: ReadOptions | None = None) -> Track | Cohort:
     """A table with start and end columns is a cohort."""
     options = options or ReadOptions()
     (track,) = (_read(file, options) for file in only_file(source, options))

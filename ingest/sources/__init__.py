@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ingest.sources.base import Download, Source, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.base import Fetched, Source, SourceError, Unchanged, Unreachable, Validators
 from ingest.sources.folder import FolderSource
 from ingest.sources.ftp import FtpSource
 from ingest.sources.http import HttpSource
 from ingest.sources.names import FileName
 
 __all__ = [
-    "Download",
+    "Fetched",
     "FileName",
     "Source",
     "SourceError",

@@ -35,7 +35,7 @@ class Validators:
 
 
 @dataclass(frozen=True)
-class Download:
+class Fetched:
     data: bytes
     validators: Validators
 
@@ -52,7 +52,7 @@ class Source(ABC):
     limits_logins = False
 
     @abstractmethod
-    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+    def fetch(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
         """The file, or None if the source does not have it, which is no failure."""
 
     def hours(self) -> list[datetime] | None:

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ingest.sources import base
-from ingest.sources.base import Download, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.base import Fetched, SourceError, Unchanged, Unreachable, Validators
 from ingest.sources.names import HOUR_KINDS, LIST_KINDS, FileName
 
 # The deepest layout is HourlyData/Archive/YYYY, which may be within a mirror's own folder.
@@ -18,7 +18,7 @@ class FolderSource(base.Source):
         self.folder = folder.absolute()
         self.address = str(self.folder)
 
-    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+    def fetch(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
         path = self._paths.get(name)
         if path is None:
             return None
@@ -29,7 +29,7 @@ class FolderSource(base.Source):
                 return Unchanged()
             if status.st_size > base.LARGEST_FILE:
                 raise SourceError(base.TOO_LARGE)
-            return Download(path.read_bytes(), validators)
+            return Fetched(path.read_bytes(), validators)
         except FileNotFoundError:
             return None
         except OSError as error:

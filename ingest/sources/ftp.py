@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from ingest.sources import base
-from ingest.sources.base import Download, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.base import Fetched, SourceError, Unchanged, Unreachable, Validators
 from ingest.sources.names import FileName
 
 _NO_SUCH_FILE = "550"
@@ -32,7 +32,7 @@ class FtpSource(base.Source):
             self.poll_seconds, self.limits_logins = 1200, True
         self._ftp: ftplib.FTP | None = None
 
-    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+    def fetch(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
         try:
             return self._find(name, known)
         except ftplib.all_errors:
@@ -48,7 +48,7 @@ class FtpSource(base.Source):
             self._ftp.close()
         self._ftp = None
 
-    def _find(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+    def _find(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
         ftp = self._ftp = self._ftp or self._connect()
         for path in (name.web_path(), *name.ftp_paths()):
             try:
@@ -58,7 +58,7 @@ class FtpSource(base.Source):
                     raise SourceError(f"the server answered {error}") from error
         return None
 
-    def _download(self, ftp: ftplib.FTP, path: str, known: Validators) -> Download | Unchanged:
+    def _download(self, ftp: ftplib.FTP, path: str, known: Validators) -> Fetched | Unchanged:
         size, modified = _ask(ftp, f"SIZE {path}"), _ask(ftp, f"MDTM {path}")
         # A file written in this very second can be written again under the same time.
         settled = modified[:14] != f"{datetime.now(UTC):%Y%m%d%H%M%S}"
@@ -81,7 +81,7 @@ class FtpSource(base.Source):
             raise
         if size.isdecimal() and len(data) != int(size):
             raise EOFError(f"it was cut short at {len(data)} of {size} bytes")
-        return Download(bytes(data), validators)
+        return Fetched(bytes(data), validators)
 
     def _connect(self) -> ftplib.FTP:
         parts, secure = self._parts, self._parts.scheme == "ftps"

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 import httpx
 
 from ingest.sources import base
-from ingest.sources.base import Download, SourceError, Unchanged, Unreachable, Validators
+from ingest.sources.base import Fetched, SourceError, Unchanged, Unreachable, Validators
 from ingest.sources.names import FileName
 
 # Seconds before each further try. Longer waits are the poll's business.
@@ -26,7 +26,7 @@ class HttpSource(base.Source):
         if self._parts.hostname not in base.LOOPBACK:
             self.poll_seconds = 600
 
-    def fetch(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+    def fetch(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
         for pause in PAUSES:
             try:
                 return self._try(name, known)
@@ -49,7 +49,7 @@ class HttpSource(base.Source):
             follow_redirects=True,
         )
 
-    def _try(self, name: FileName, known: Validators) -> Download | Unchanged | None:
+    def _try(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
         conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.modified}
         headers = {header: value for header, value in conditions.items() if value}
         url = f"{self.address}/{name.web_path()}"
@@ -63,7 +63,7 @@ class HttpSource(base.Source):
         except httpx.HTTPError as error:
             raise _Passing(f"the download was cut short: {error}") from error
 
-    def _read(self, response: httpx.Response) -> Download | Unchanged | None:
+    def _read(self, response: httpx.Response) -> Fetched | Unchanged | None:
         status = response.status_code
         answer = f"answered {status} {response.reason_phrase}"
         if status in (304, 404, 410):
@@ -73,7 +73,7 @@ class HttpSource(base.Source):
             raise Unreachable(f"{self.address} {answer}")
         if status != 200:
             raise (_Passing if status >= 500 else SourceError)(f"the server {answer}")
-        return Download(_body(response), _validators(response.headers))
+        return Fetched(_body(response), _validators(response.headers))
 
 
 def _body(response: httpx.Response) -> bytes:

@@ -3,15 +3,17 @@
 A frame's `time` is UTC with no zone attached. Arguments may carry a zone.
 """
 
-from ingest.store.reading import read_frame, read_hour
+from ingest.store.queries import aware, naive, read_frame, read_hour
 from ingest.store.revisions import changing, revise
 from ingest.store.sites import read_sites
 from ingest.store.writing import Written, delete_before, replace_steps, write_frame
 
 __all__ = [
     "Written",
+    "aware",
     "changing",
     "delete_before",
+    "naive",
     "read_frame",
     "read_hour",
     "read_sites",

@@ -7,7 +7,7 @@ import polars as pl
 
 from ingest.models import Dataset, Reading, Site, Step
 from ingest.store import rows
-from ingest.store.reading import TIME, Moment, aware, step_frame
+from ingest.store.queries import TIME, Moment, aware, step_frame
 from ingest.store.revisions import changing, revise
 from ingest.store.sites import DETAILS, read_sites, with_site_ids
 from interpolation.errors import InterpolationError

@@ -8,7 +8,7 @@ from importlib import import_module
 import pytest
 
 from ingest.formats.errors import FormatError
-from ingest.formats.files import Upload
+from ingest.formats.files import NamedStream
 from ingest.formats.measurements import read_measurements
 from ingest.formats.options import ReadOptions
 
@@ -19,7 +19,7 @@ def utc(*parts):
 
 
 def upload(content, name="a.csv"):
-    return Upload(name, io.BytesIO(content.encode() if isinstance(content, str) else content))
+    return NamedStream(name, io.BytesIO(content.encode() if isinstance(content, str) else content))
 
 
 def read(content, name="a.csv", reader=read_measurements, **options):

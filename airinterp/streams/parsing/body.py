@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from airinterp.streams.batch import Batch
 from airinterp.streams.parsing.parser import Parser
+from ingest.formats.encodings import decode
 from ingest.formats.errors import FormatError
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import unpack
-from ingest.formats.text import decode
 
 MOST_BYTES = 16 * 2**20
 MOST_READINGS = 500_000

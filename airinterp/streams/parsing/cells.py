@@ -6,20 +6,20 @@ from typing import cast
 import polars as pl
 
 from airinterp.streams.parsing.sheets import LiveSheet
-from ingest.formats import times
-from ingest.formats.columns import TIME_ROLES, Columns
+from ingest.formats.cells import times
+from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.cells.positions import read_positions
+from ingest.formats.columns.roles import TIME_ROLES, Columns
+from ingest.formats.columns.table import MISSING, Table
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.notes import Notes
-from ingest.formats.numbers import read_numbers
-from ingest.formats.positions import read_positions
-from ingest.formats.table import MISSING, Table
 
 _ISO = "%Y-%m-%dT%H:%M:%S%.f"
 _MOST_RETRIES = 20
 _YEAR_1800 = -5_364_662_400 * 10**6
 
 
-class Block:
+class CheckedRows:
     """`frame` has the cells and `fault`, the first thing found wrong with each row."""
 
     def __init__(self, frame: pl.DataFrame, columns: Columns) -> None:

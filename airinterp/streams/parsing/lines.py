@@ -1,13 +1,13 @@
 """Bytes, as they arrive, to blocks of whole lines."""
 
+from ingest.formats.encodings import Decoder
 from ingest.formats.errors import FormatError
 from ingest.formats.limits import LONGEST_LINE, megabytes
-from ingest.formats.text import Decoder
 
 _TELLS_ENCODING = 8
 
 
-class Lines:
+class LineBuffer:
     def __init__(self, name: str, encoding: str | None) -> None:
         self._name, self._encoding = name, encoding
         self._decoder: Decoder | None = None

@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from airinterp.streams.batch import Batch, now
-from airinterp.streams.parsing.cells import Block
-from airinterp.streams.parsing.lines import Lines
+from airinterp.streams.parsing.cells import CheckedRows
+from airinterp.streams.parsing.lines import LineBuffer
 from airinterp.streams.parsing.roles import choose_columns, quantity_key, quantity_of
 from airinterp.streams.parsing.sheets import JsonLines, LiveSheet, frame_of, open_sheet
-from ingest.formats import units
-from ingest.formats.columns import TIME_ROLES, Columns
+from ingest.formats.cells import units
+from ingest.formats.columns.roles import TIME_ROLES, Columns
 from ingest.formats.options import ReadOptions
-from ingest.formats.sheet import TOP
+from ingest.formats.sheets.base import TOP
 from ingest.pollutants import POLLUTANTS
 from interpolation.streaming.clock import UNNAMED
 from interpolation.streaming.windows import READING
@@ -39,7 +39,7 @@ class Parser:
     def __init__(self, name: str, options: ReadOptions, needs_time: bool = True) -> None:
         self.quantity: str | None = None
         self._name, self._options, self._needs_time = name, options, needs_time
-        self._lines = Lines(name, options.encoding)
+        self._lines = LineBuffer(name, options.encoding)
         self._layout: tuple[LiveSheet, Columns] | None = None
         self._top, self._line = b"", 1
 
@@ -74,7 +74,7 @@ class Parser:
         return columns
 
     def _batch(self, cells: pl.DataFrame, columns: Columns, place: str) -> Batch:
-        arrived, block = now(), Block(_tidied(cells, columns), columns)
+        arrived, block = now(), CheckedRows(_tidied(cells, columns), columns)
         timed = any(role in cells for role in TIME_ROLES)
         lon, lat = self._positions(block)
         numbers = {"lon": lon, "lat": lat, "value": self._values(block)}
@@ -94,7 +94,7 @@ class Parser:
             [f"{place} {line}: {fault}" for line, fault in problems],
         )
 
-    def _positions(self, block: Block) -> tuple[pl.Series, pl.Series]:
+    def _positions(self, block: CheckedRows) -> tuple[pl.Series, pl.Series]:
         lon, lat = block.numbers("lon"), block.numbers("lat")
         if not self._options.planar:
             cause = "is not in degrees; for projected coordinates, set distance to planar"
@@ -102,7 +102,7 @@ class Parser:
             block.fault(lat.abs() > 90, "lat", "is beyond the poles; are lon and lat swapped?")
         return lon, lat
 
-    def _values(self, block: Block) -> pl.Series:
+    def _values(self, block: CheckedRows) -> pl.Series:
         value = block.numbers("value")
         block.fault(value.is_in(_NO_DATA_CODES), "value", "stands for no reading")
         if "parameter" in block.frame:
@@ -116,7 +116,7 @@ class Parser:
             block.fault(value > limit, "value", f"is above {limit:g}")
         return value
 
-    def _factors(self, block: Block) -> pl.Series | float:
+    def _factors(self, block: CheckedRows) -> pl.Series | float:
         """What brings the values to the pollutant's own unit."""
         pollutant, columns = POLLUTANTS[str(self.quantity)], block.columns
 

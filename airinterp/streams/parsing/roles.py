@@ -1,9 +1,9 @@
 """Which column of a stream holds what."""
 
-from ingest.formats import titles
-from ingest.formats.columns import Columns
+from ingest.formats.columns import titles
+from ingest.formats.columns.roles import Columns
 from ingest.formats.options import ReadOptions
-from ingest.formats.sheet import Sheet, is_numeric
+from ingest.formats.sheets.base import Sheet, is_numeric
 from ingest.pollutants import find_pollutant
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import polars as pl
 
-from ingest.formats.delimited import Delimited
 from ingest.formats.errors import FormatError
 from ingest.formats.limits import MOST_COLUMNS
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Allowance, Member
-from ingest.formats.sheet import TOP, Header, Sheet
+from ingest.formats.sheets.base import TOP, Header, Sheet
+from ingest.formats.sheets.delimited import Delimited
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _USUAL_TOP = 6

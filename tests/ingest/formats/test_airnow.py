@@ -4,7 +4,12 @@ from datetime import datetime
 import polars as pl
 import pytest
 
-from ingest.formats.airnow import is_hourly, is_observations, parse_hourly, parse_observations
+from ingest.formats.airnow.hourly import (
+    is_hourly,
+    is_observations,
+    parse_hourly,
+    parse_observations,
+)
 from ingest.formats.errors import FormatError
 from tests.support.airnow import HOUR
 

@@ -2,8 +2,8 @@ import gzip
 
 import pytest
 
-from ingest.formats.airnow import parse_hourly
-from ingest.formats.airnow_sites import locate, parse_sites, with_likely_offsets
+from ingest.formats.airnow.hourly import parse_hourly
+from ingest.formats.airnow.sites import locate, parse_sites, with_likely_offsets
 from ingest.formats.errors import FormatError
 from tests.support.airnow import HOUR, SITES, hourly_lines, site_lines
 

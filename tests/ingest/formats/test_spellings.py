@@ -7,7 +7,7 @@ import lzma
 import polars as pl
 import pytest
 
-from ingest.formats import text
+from ingest.formats import encodings
 from tests.support.tables import parquet, read, refusal, rows, utc, values, workbook, zipped
 
 CLEAN = (
@@ -81,7 +81,7 @@ def test_every_spelling_gives_the_same_readings(name):
 def test_blocks_may_end_anywhere(name, monkeypatch):
     content = SPELLINGS[name]
     for size in range(2 * len(HEADER) + 14, 2 * len(CLEAN), 13):
-        monkeypatch.setattr(text, "_BLOCK", size)
+        monkeypatch.setattr(encodings, "_BLOCK", size)
         assert rows(read(content)) == ROWS
 
 

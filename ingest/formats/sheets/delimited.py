@@ -8,11 +8,11 @@ from typing import Any
 
 import polars as pl
 
+from ingest.formats.encodings import WINDOWS, Decoder, blocks
 from ingest.formats.errors import FormatError
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
-from ingest.formats.sheet import TOP, Header, Row, Sheet, find_header
-from ingest.formats.text import WINDOWS, Decoder, blocks
+from ingest.formats.sheets.base import TOP, Header, Row, Sheet, find_header
 
 # Where the header does not tell, commas come late: they may be decimal marks.
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}

@@ -6,11 +6,12 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from ingest.formats import dates, titles
-from ingest.formats.columns import TIME_ROLES
+from ingest.formats.cells import dates
+from ingest.formats.cells.zones import ABBREVIATIONS, fixed_offset, zone_in_title
+from ingest.formats.columns import titles
+from ingest.formats.columns.roles import TIME_ROLES
+from ingest.formats.columns.table import Table
 from ingest.formats.errors import FormatError
-from ingest.formats.table import Table
-from ingest.formats.zones import ABBREVIATIONS, fixed_offset, zone_in_title
 
 TIME = pl.Datetime("us")
 SPAN = pl.Duration("us")

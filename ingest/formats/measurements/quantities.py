@@ -7,11 +7,12 @@ from pathlib import PurePath
 
 import polars as pl
 
-from ingest.formats import titles, units
-from ingest.formats.columns import Columns
+from ingest.formats.cells import units
+from ingest.formats.columns import titles
+from ingest.formats.columns.roles import Columns
+from ingest.formats.columns.table import MISSING, Table
 from ingest.formats.errors import FormatError, quoted
-from ingest.formats.sheet import is_numeric
-from ingest.formats.table import MISSING, Table
+from ingest.formats.sheets.base import is_numeric
 from ingest.pollutants import POLLUTANTS, Pollutant, find_pollutant
 
 _MOST_QUANTITIES = 500

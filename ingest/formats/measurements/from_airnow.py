@@ -6,17 +6,18 @@ from pathlib import Path
 
 import polars as pl
 
-from ingest.formats import airnow, airnow_sites, quantities
-from ingest.formats.airnow_lines import Parsed, decode
+from ingest.formats.airnow import hourly, sites
+from ingest.formats.airnow.lines import Parsed, decode
+from ingest.formats.columns.table import FileLayout
 from ingest.formats.errors import FormatError
 from ingest.formats.files import files_in
 from ingest.formats.limits import LARGEST_AIRNOW
+from ingest.formats.measurements import quantities
+from ingest.formats.measurements.part import FilePart, conformed
+from ingest.formats.measurements.quantities import Quantity
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
-from ingest.formats.part import Part, conformed
-from ingest.formats.quantities import Quantity
-from ingest.formats.table import Layout
 from ingest.pollutants import POLLUTANTS
 
 KIND = "AirNow"
@@ -49,16 +50,16 @@ class HourlyFiles:
     def take(self, member: Member) -> int | None:
         """Reads a file if it is one of AirNow's, and then says how many rows were kept."""
         head = decode(member.head[:4096].rpartition(b"\n")[0] or member.head[:4096])
-        if airnow.is_hourly(head):
-            return self._add(member, _parsed(member, airnow.parse_hourly))
-        if airnow.is_observations(head) and not _DECIMAL_COMMA.search(head):
-            return self._add(member, _parsed(member, airnow.parse_observations))
+        if hourly.is_hourly(head):
+            return self._add(member, _parsed(member, hourly.parse_hourly))
+        if hourly.is_observations(head) and not _DECIMAL_COMMA.search(head):
+            return self._add(member, _parsed(member, hourly.parse_observations))
         if _SITE_LIST.search(member.name) or _SITE_ROW.match(head) or _SITE_HEADER.match(head):
-            self._lists[member.name] = _parsed(member, airnow_sites.parse_sites).frame
+            self._lists[member.name] = _parsed(member, sites.parse_sites).frame
             return 0
         return None
 
-    def parts(self) -> Iterator[Part]:
+    def parts(self) -> Iterator[FilePart]:
         if not self._hours:
             return
         found = [Quantity.named(key) for key in sorted(self._seen)]
@@ -66,12 +67,12 @@ class HourlyFiles:
             raise quantities.absent(self._hours[0][0], self._wanted, found)
         if len(found) > 1 and not (self._every or self._options.pollutant):
             self._notes.say("Read PM2.5 from AirNow's files; --pollutant chooses another")
-        readings = airnow_sites.with_likely_offsets(self._placed())
+        readings = sites.with_likely_offsets(self._placed())
         name = self._hours[0][0]
         for (key,), frame in readings.group_by("pollutant", maintain_order=True):
-            layout = Layout(name, KIND, len(frame), details={"files": str(len(self._hours))})
+            layout = FileLayout(name, KIND, len(frame), details={"files": str(len(self._hours))})
             pollutant = POLLUTANTS[str(key)]
-            yield Part(
+            yield FilePart(
                 conformed(frame), pollutant.key, pollutant.label, pollutant.unit, "instant", layout
             )
 
@@ -108,7 +109,7 @@ class HourlyFiles:
         names = sorted(self._lists, key=lambda n: (day not in n, bool(_DAY.search(n)), n.lower()))
         for name in names:
             if readings["lon"].has_nulls():
-                readings = airnow_sites.locate(readings, self._lists[name])
+                readings = sites.locate(readings, self._lists[name])
         return readings
 
     def _look_for_lists(self) -> None:

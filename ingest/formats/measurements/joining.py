@@ -9,16 +9,16 @@ from typing import Any
 
 import polars as pl
 
-from ingest.formats import hourly_files, quantities
+from ingest.formats.columns.table import FileLayout
 from ingest.formats.errors import FormatError, quoted
-from ingest.formats.files import Source, Upload, files_in, name_of, open_sheet
-from ingest.formats.hourly_files import HourlyFiles
+from ingest.formats.files import NamedStream, PathOrStream, files_in, name_of, open_sheet
+from ingest.formats.measurements import from_airnow, quantities
+from ingest.formats.measurements.from_airnow import HourlyFiles
+from ingest.formats.measurements.from_tables import read_parts
+from ingest.formats.measurements.part import FilePart
+from ingest.formats.measurements.quantities import Absent, Quantity
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
-from ingest.formats.part import Part
-from ingest.formats.quantities import Absent, Quantity
-from ingest.formats.site_tables import read_parts
-from ingest.formats.table import Layout
 from ingest.pollutants import POLLUTANTS
 from interpolation.samples import Samples
 
@@ -43,7 +43,7 @@ class Measurements:
     simulated: bool = False
     airnow: bool = False
     notes: tuple[str, ...] = ()
-    layouts: tuple[Layout, ...] = ()
+    layouts: tuple[FileLayout, ...] = ()
     defaults: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -66,26 +66,26 @@ class Measurements:
 
 
 def read_measurements(
-    sources: Source | Iterable[Source], options: ReadOptions | None = None
+    sources: PathOrStream | Iterable[PathOrStream], options: ReadOptions | None = None
 ) -> Measurements:
     """The one quantity that the files and folders hold, or that `options.pollutant` picks."""
     return _read(sources, options or ReadOptions(), every=False)[0]
 
 
 def read_every_quantity(
-    sources: Source | Iterable[Source], options: ReadOptions | None = None
+    sources: PathOrStream | Iterable[PathOrStream], options: ReadOptions | None = None
 ) -> list[Measurements]:
     """As `read_measurements`, but several pollutants are no error. They share their notes."""
     return _read(sources, options or ReadOptions(), every=True)
 
 
 def _read(
-    given: Source | Iterable[Source], options: ReadOptions, every: bool
+    given: PathOrStream | Iterable[PathOrStream], options: ReadOptions, every: bool
 ) -> list[Measurements]:
-    listed = [given] if isinstance(given, str | PathLike | Upload) else list(given)
+    listed = [given] if isinstance(given, str | PathLike | NamedStream) else list(given)
     sources = list(dict.fromkeys(listed))
     notes = Notes()
-    groups: dict[str, list[Part]] = {}
+    groups: dict[str, list[FilePart]] = {}
     for part in _by_name(list(_parts(sources, options, notes, every)), notes):
         groups.setdefault(part.quantity, []).append(part)
     if not groups:
@@ -102,7 +102,7 @@ def _read(
             daily=parts[0].period == "day",
             source=_summary(sources),
             simulated=any(part.simulated for part in parts),
-            airnow=any(part.layout.kind == hourly_files.KIND for part in parts),
+            airnow=any(part.layout.kind == from_airnow.KIND for part in parts),
             notes=notes.sentences(),
             layouts=tuple(part.layout for part in parts),
         )
@@ -111,9 +111,9 @@ def _read(
 
 
 def _parts(
-    sources: list[Source], options: ReadOptions, notes: Notes, every: bool
-) -> Iterator[Part]:
-    on_disk = not any(isinstance(source, Upload) for source in sources)
+    sources: list[PathOrStream], options: ReadOptions, notes: Notes, every: bool
+) -> Iterator[FilePart]:
+    on_disk = not any(isinstance(source, NamedStream) for source in sources)
     hourly = HourlyFiles(options, notes, every, on_disk)
     rows, absences = 0, []
     for member in (member for source in sources for member in files_in(source, options)):
@@ -135,7 +135,7 @@ def _parts(
         notes.say(f"Left out {left_out.file}, which holds no {options.pollutant}")
 
 
-def _by_name(parts: list[Part], notes: Notes) -> list[Part]:
+def _by_name(parts: list[FilePart], notes: Notes) -> list[FilePart]:
     """Among files named for their pollutants, `--pollutant` picks rather than relabels."""
     hints = [quantities.named_by_file(part.layout.file) for part in parts]
     if not any(hint and hint.key == part.quantity for hint, part in zip(hints, parts, strict=True)):
@@ -151,7 +151,7 @@ def _by_name(parts: list[Part], notes: Notes) -> list[Part]:
     return kept
 
 
-def _joined(parts: list[Part], options: ReadOptions, notes: Notes) -> pl.DataFrame:
+def _joined(parts: list[FilePart], options: ReadOptions, notes: Notes) -> pl.DataFrame:
     _require_alike(parts)
     frame = pl.concat(part.frame for part in parts)
     if options.drop_above is not None:
@@ -170,7 +170,7 @@ def _joined(parts: list[Part], options: ReadOptions, notes: Notes) -> pl.DataFra
     return frame
 
 
-def _require_alike(parts: list[Part]) -> None:
+def _require_alike(parts: list[FilePart]) -> None:
     first = parts[0]
     with_unit = next((part for part in parts if part.unit), first)
     for part in parts:
@@ -182,6 +182,6 @@ def _require_alike(parts: list[Part]) -> None:
             raise FormatError(part.layout.file, None, f"{cause}{quoted(with_unit.unit)}", "unit")
 
 
-def _summary(sources: list[Source]) -> str:
+def _summary(sources: list[PathOrStream]) -> str:
     names = [PurePath(name_of(source)).name or name_of(source) for source in sources]
     return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1:,} more"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date
 
-from ingest.formats import titles
+from ingest.formats.columns import titles
 
 ORDERS = ("mdy", "dmy", "ymd")
 

@@ -5,10 +5,10 @@ from datetime import timedelta
 
 import polars as pl
 
-from ingest.formats import titles
-from ingest.formats.columns import Columns
-from ingest.formats.table import Table
-from ingest.formats.times import read_clock, read_stamps
+from ingest.formats.cells.times import read_clock, read_stamps
+from ingest.formats.columns import titles
+from ingest.formats.columns.roles import Columns
+from ingest.formats.columns.table import Table
 
 DAILY, HOURLY, DOWNLOAD = "AQS daily", "AQS hourly", "AQS Download Daily Data"
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.columns.table import Table
 from ingest.formats.errors import FormatError
-from ingest.formats.numbers import read_numbers
-from ingest.formats.table import Table
 
 _HEMISPHERES = {"lon": "EW", "lat": "NS"}
 _ANGLE = (

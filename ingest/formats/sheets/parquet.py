@@ -9,7 +9,7 @@ import polars.selectors as cs
 
 from ingest.formats.errors import FormatError
 from ingest.formats.packing import Member
-from ingest.formats.sheet import TOP, Header, Sheet, check_text
+from ingest.formats.sheets.base import TOP, Header, Sheet, check_text
 
 _CODED = cs.categorical() | cs.enum()
 _PLAIN = _CODED | cs.string() | cs.numeric() | cs.temporal()

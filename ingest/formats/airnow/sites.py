@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from ingest.formats import airnow_lines as lines
-from ingest.formats.airnow_lines import Lines, Parsed, field
+from ingest.formats.airnow import lines
+from ingest.formats.airnow.lines import Lines, Parsed, field
 
 COLUMNS = ("site", "lon", "lat", "name", "agency", "utc_offset")
 

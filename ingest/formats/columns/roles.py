@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from ingest.formats import titles
+from ingest.formats.columns import titles
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.options import ReadOptions
-from ingest.formats.sheet import Sheet
+from ingest.formats.sheets.base import Sheet
 
 TIME_ROLES = ("moment", "date", "clock", "year", "month", "day", "ordinal", "hour", "minute")
 _TIME_PARTS = {

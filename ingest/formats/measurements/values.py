@@ -2,11 +2,12 @@
 
 import polars as pl
 
-from ingest.formats import titles, units
+from ingest.formats.cells import units
+from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.columns import titles
+from ingest.formats.columns.table import Table
 from ingest.formats.errors import FormatError, quoted
-from ingest.formats.numbers import read_numbers
-from ingest.formats.quantities import Quantity
-from ingest.formats.table import Table
+from ingest.formats.measurements.quantities import Quantity
 from ingest.pollutants import POLLUTANTS, Pollutant
 
 _CODES = (-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99999, -999999)

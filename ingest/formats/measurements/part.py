@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ingest.formats.table import Layout
+from ingest.formats.columns.table import FileLayout
 
 SCHEMA = pl.Schema(
     {
@@ -21,7 +21,7 @@ SCHEMA = pl.Schema(
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class FilePart:
     """`frame` has the columns of `SCHEMA`. `period` is "day", "instant", or None with no time."""
 
     frame: pl.DataFrame
@@ -29,7 +29,7 @@ class Part:
     label: str
     unit: str
     period: str | None
-    layout: Layout
+    layout: FileLayout
     simulated: bool = False
 
 

@@ -8,8 +8,8 @@ import polars as pl
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
-from ingest.formats.sheet import TOP, Header, Sheet, find_header
-from ingest.formats.workbook_size import check_size
+from ingest.formats.sheets.base import TOP, Header, Sheet, find_header
+from ingest.formats.sheets.workbook_size import check_size
 
 
 class Workbook(Sheet):

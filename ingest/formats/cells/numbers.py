@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ingest.formats.table import Table
+from ingest.formats.columns.table import Table
 
 _MARKS = {"point": (r"\.", ","), "comma": (",", r"\.")}
 _GAP = "[ '\u00a0\u2009\u202f\u2019]"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ingest.formats import titles
+from ingest.formats.columns import titles
 from ingest.formats.errors import FormatError
 from ingest.formats.limits import LARGEST_HELD, MOST_COLUMNS, megabytes
 from ingest.formats.options import ReadOptions

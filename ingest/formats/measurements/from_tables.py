@@ -4,21 +4,22 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ingest.formats import aqs, quantities, times
-from ingest.formats.columns import TIME_ROLES, Columns
+from ingest.formats.cells import times
+from ingest.formats.cells.positions import drop_null_island, read_positions
+from ingest.formats.columns.roles import TIME_ROLES, Columns
+from ingest.formats.columns.table import Table
+from ingest.formats.measurements import aqs, quantities
+from ingest.formats.measurements.part import FilePart, conformed
+from ingest.formats.measurements.quantities import Quantity
+from ingest.formats.measurements.values import read_values, take_unit_row
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
-from ingest.formats.part import Part, conformed
-from ingest.formats.positions import drop_null_island, read_positions
-from ingest.formats.quantities import Quantity
-from ingest.formats.sheet import Sheet
-from ingest.formats.table import Table
-from ingest.formats.values import read_values, take_unit_row
+from ingest.formats.sheets.base import Sheet
 
 TABLE = "table"
 
 
-def read_parts(sheet: Sheet, options: ReadOptions, notes: Notes, every: bool) -> Iterator[Part]:
+def read_parts(sheet: Sheet, options: ReadOptions, notes: Notes, every: bool) -> Iterator[FilePart]:
     columns = Columns(sheet, options)
     kind = choose_columns(columns, every)
     for quantity, table in quantities.split(Table(columns, notes), every):
@@ -39,7 +40,7 @@ def choose_columns(columns: Columns, every: bool = False) -> str:
     return TABLE
 
 
-def _part(table: Table, quantity: Quantity, kind: str) -> Part:
+def _part(table: Table, quantity: Quantity, kind: str) -> FilePart:
     take_unit_row(table)
     table.drop(table.blank("value"), "with no value")
     times.drop_timeless(table)
@@ -53,7 +54,9 @@ def _part(table: Table, quantity: Quantity, kind: str) -> Part:
         aqs.one_per_site(table, kind)
     simulated = table.text("simulated").str.to_lowercase().is_in(["true", "1", "yes"]).any()
     frame = conformed(table.frame.with_columns(site=_site_ids(table)))
-    return Part(frame, quantity.key, quantity.label, unit, period, table.layout(kind), simulated)
+    return FilePart(
+        frame, quantity.key, quantity.label, unit, period, table.layout(kind), simulated
+    )
 
 
 def _read_time(table: Table, kind: str) -> str | None:

@@ -2,7 +2,7 @@
 
 Both give `site, lon, lat, time, pollutant, value, name, agency, utc_offset`, with the time in UTC
 floored to its hour and the value in the pollutant's own unit. HourlyData has no coordinates:
-`airnow_sites.locate` adds them.
+`sites.locate` adds them.
 """
 
 import re
@@ -10,8 +10,8 @@ from datetime import datetime
 
 import polars as pl
 
-from ingest.formats import airnow_lines as lines
-from ingest.formats.airnow_lines import Lines, Parsed, field, number
+from ingest.formats.airnow import lines
+from ingest.formats.airnow.lines import Lines, Parsed, field, number
 from ingest.pollutants import POLLUTANTS, find_pollutant
 
 COLUMNS = ("site", "lon", "lat", "time", "pollutant", "value", "name", "agency", "utc_offset")

@@ -5,11 +5,11 @@ from xml.parsers import expat
 
 import polars as pl
 
+from ingest.formats.encodings import decode
 from ingest.formats.errors import FormatError
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
-from ingest.formats.sheet import Header, Sheet
-from ingest.formats.text import decode
+from ingest.formats.sheets.base import Header, Sheet
 
 TITLES = ["lon", "lat", "time", "id"]
 _POINTS = ("trkpt", "rtept", "wpt")

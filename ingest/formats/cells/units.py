@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ingest.formats import titles
+from ingest.formats.columns import titles
 from ingest.pollutants import Pollutant
 
 _PATTERNS = {

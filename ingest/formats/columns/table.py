@@ -6,10 +6,10 @@ from typing import Any
 import polars as pl
 import polars.selectors as cs
 
-from ingest.formats.columns import TIME_ROLES, Columns
+from ingest.formats.columns.roles import TIME_ROLES, Columns
+from ingest.formats.encodings import WINDOWS
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.notes import Notes
-from ingest.formats.text import WINDOWS
 
 MISSING = (
     *("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "\\n", "none", "nil"),
@@ -19,7 +19,7 @@ MISSING = (
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """How one file was read.
 
     `roles` has the titles of the columns used, under names such as the options' `lon_column`.
@@ -111,14 +111,16 @@ class Table:
             cell = f"{quoted(self.frame[role][rows[0]])} in column {quoted(self.title(role))}"
             raise FormatError(self.name, self.frame["line"][rows[0]], f"{cell} {cause}", parameter)
 
-    def layout(self, kind: str) -> Layout:
+    def layout(self, kind: str) -> FileLayout:
         header, chosen = self.columns.sheet.header, self.columns.chosen
         named = ("id", "lon", "lat", "value", "population", "parameter", "unit", "start", "end")
         roles = {f"{role}_column": self.title(role) for role in named if role in chosen}
         if times := [self.title(role) for role in TIME_ROLES if role in chosen]:
             roles["time_column"] = ",".join(times)
         titles = tuple(header.titles)
-        return Layout(self.name, kind, self.rows, header.line or None, titles, roles, self.details)
+        return FileLayout(
+            self.name, kind, self.rows, header.line or None, titles, roles, self.details
+        )
 
     def _mask(self, where: pl.Series | pl.Expr) -> pl.Series:
         mask = where if isinstance(where, pl.Series) else self.frame.select(where).to_series()
@@ -139,3 +141,6 @@ class Table:
         if others := self.details.get("other_sheets"):
             sheet = quoted(self.details["sheet"])
             self.notes.say(f"Read the sheet {sheet} and not {others}; --sheet names another")
+
+
+Layout = FileLayout

@@ -10,12 +10,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from ingest.formats.airnow_lines import Parsed
+from ingest.formats.airnow.lines import Parsed
 from ingest.formats.errors import FormatError
 from ingest.formats.packing import unpack
 from ingest.hours import floor_day
 from ingest.models import Dataset, SourceFile
-from ingest.sources import Download, FileName, Source, SourceError, Unreachable, Validators
+from ingest.sources import Fetched, FileName, Source, SourceError, Unreachable, Validators
 from ingest.sources.base import LARGEST_FILE
 from ingest.store import changing
 
@@ -33,7 +33,7 @@ class Refused(Exception):
 
 
 @dataclass
-class Tally:
+class FetchTally:
     """What became of the files of a run."""
 
     problems: list[str] = field(default_factory=list)
@@ -41,7 +41,7 @@ class Tally:
     notes: list[str] = field(default_factory=list)
 
 
-class Files:
+class Fetcher:
     """One run's dealings with a source.
 
     A poll trusts what it once loaded. A run that somebody asked for (`refill`) also fetches
@@ -50,7 +50,7 @@ class Files:
 
     def __init__(self, dataset: Dataset, source: Source, *, refill: bool, force: bool) -> None:
         self.dataset, self.source = dataset, source
-        self.tally = Tally()
+        self.tally = FetchTally()
         self._refill, self._force = refill, force
         self._failures = 0
         self._records: tuple[datetime | None, dict[str, SourceFile]] | None = None
@@ -66,7 +66,7 @@ class Files:
         record, asked = self._known(name), timezone.now()
         try:
             answer = self._fetch(name, record)
-            if isinstance(answer, Download):
+            if isinstance(answer, Fetched):
                 return self._load(name, record, answer, asked, parse, keep)
         except Unreachable:
             raise
@@ -111,7 +111,7 @@ class Files:
         self,
         name: FileName,
         known: SourceFile | None,
-        download: Download,
+        download: Fetched,
         asked: datetime,
         parse: Parser,
         keep: Keeper,

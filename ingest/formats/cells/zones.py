@@ -6,7 +6,7 @@ from datetime import timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from ingest.formats import titles
+from ingest.formats.columns import titles
 from interpolation.errors import InterpolationError
 
 # Hours from UTC. CST and the like mean North America's.

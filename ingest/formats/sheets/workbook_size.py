@@ -9,7 +9,7 @@ import polars as pl
 
 from ingest.formats.errors import FormatError
 from ingest.formats.limits import MEGABYTE, MOST_CELLS
-from ingest.formats.sheet import check_text
+from ingest.formats.sheets.base import check_text
 
 _REFERENCE = r"""\br\s*=\s*["'][^"']{1,64}["']"""
 _SHARED_CELL = r"""\bt\s*=\s*["']s["'](?:[^>]*>\s*<(?:\w+:)?v>\d+<)?"""

@@ -1,0 +1,1 @@
+"""AirNow's own layouts, whose lines are judged one by one."""

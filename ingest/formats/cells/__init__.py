@@ -1,0 +1,1 @@
+"""What cells spell: numbers, positions, units, dates, times and zones."""

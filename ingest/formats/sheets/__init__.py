@@ -1,0 +1,1 @@
+"""Each file format as a sheet of cells that mean nothing yet."""
