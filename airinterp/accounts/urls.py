@@ -6,14 +6,14 @@ from airinterp.accounts import views
 urlpatterns = [
     path("", views.account, name="account"),
     path("keys/<int:id>/revoke", views.revoke_key, name="revoke_key"),
-    path("login", views.LogIn.as_view(), name="login"),
+    path("login", views.LogInPage.as_view(), name="login"),
     path("logout", LogoutView.as_view(), name="logout"),
     path("signup", views.sign_up, name="signup"),
-    path("password", views.ChangePassword.as_view(), name="password_change"),
-    path("password/reset", views.AskForReset.as_view(), name="password_reset"),
+    path("password", views.ChangePasswordPage.as_view(), name="password_change"),
+    path("password/reset", views.AskForResetPage.as_view(), name="password_reset"),
     path(
         "password/reset/<uidb64>/<token>",
-        views.ResetPassword.as_view(),
+        views.ResetPasswordPage.as_view(),
         name="password_reset_confirm",
     ),
 ]

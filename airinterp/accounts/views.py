@@ -27,21 +27,21 @@ from airinterp.accounts.models import issue_key, keys_of
 from airinterp.refusals import refuse
 
 
-class LogIn(auth_views.LoginView):
+class LogInPage(auth_views.LoginView):
     template_name = "accounts/login.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(can_sign_up=settings.SIGNUP, **kwargs)
 
 
-class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
+class ChangePasswordPage(SuccessMessageMixin, auth_views.PasswordChangeView):
     template_name = "accounts/change_password.html"
     form_class = ChangePasswordForm
     success_url = reverse_lazy("account")
     success_message = _("Your password has been changed.")
 
 
-class AskForReset(auth_views.PasswordResetView):
+class AskForResetPage(auth_views.PasswordResetView):
     template_name = "accounts/ask_for_reset.html"
     form_class = ResetForm
 
@@ -54,7 +54,7 @@ class AskForReset(auth_views.PasswordResetView):
         return redirect("login")
 
 
-class ResetPassword(SuccessMessageMixin, auth_views.PasswordResetConfirmView):
+class ResetPasswordPage(SuccessMessageMixin, auth_views.PasswordResetConfirmView):
     template_name = "accounts/reset_password.html"
     form_class = NewPasswordForm
     success_url = reverse_lazy("login")
@@ -69,7 +69,7 @@ def sign_up(request: HttpRequest) -> HttpResponse:
         message = _("Sign-up is closed. Ask this service's operator for an account.")
         return refuse(request, 403, "signup_closed", str(message))
     form = SignUpForm(request.POST if request.method == "POST" else None)
-    wanted = LogIn(request=request).get_redirect_url()
+    wanted = LogInPage(request=request).get_redirect_url()
     if user := form.create_user():
         login(request, user, "django.contrib.auth.backends.ModelBackend")
         return HttpResponseRedirect(wanted or reverse("account"))

@@ -8,11 +8,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
-from airinterp.api.reading import SERIES, Question, ReadingView, documented
-from airinterp.api.shapes import QuantitySerializer
+from airinterp.api.question import SERIES, Question, QuestionView, documented
+from airinterp.api.serializers import QuantitySerializer
 from airinterp.surfaces.labels import labels
-from airinterp.surfaces.ticks import to_text, to_tick
 from airinterp.surfaces.timeline import Timeline
+from airinterp.surfaces.times import to_text, to_tick
 from airinterp.tuning.models import Assessment
 from airinterp.tuning.tasks import request_assessment
 
@@ -70,7 +70,7 @@ class AccuracySerializer(QuantitySerializer):
     notes = fields.ListField(child=fields.CharField())
 
 
-class Accuracy(ReadingView):
+class Accuracy(QuestionView):
     fields = SERIES
 
     @documented("Each method's error at monitors that it was not given", fields, AccuracySerializer)

@@ -12,12 +12,12 @@ from rest_framework.response import Response
 from airinterp.api.grids import MAX_ANIMATION_VALUES, MAX_CSV_VALUES, MAX_GRID_VALUES
 from airinterp.api.interp import MAX_POINTS
 from airinterp.api.maps import MAX_TILES
-from airinterp.api.reading import MAX_STEPS, ReadingView, documented
-from airinterp.api.shapes import CatalogSerializer
+from airinterp.api.question import MAX_STEPS, QuestionView, documented
+from airinterp.api.serializers import CatalogSerializer
 from airinterp.aqi.current import steps_needed
 from airinterp.surfaces.freshness import freshness
 from airinterp.surfaces.labels import notice
-from airinterp.surfaces.recipe import MAX_NEIGHBORS, Recipe
+from airinterp.surfaces.served_method import MAX_NEIGHBORS, ServedMethod
 from airinterp.surfaces.snapshot import Snapshot, current
 from ingest.datasets import AIRNOW, DEMO, HOUR
 from ingest.models import Dataset
@@ -36,7 +36,7 @@ LIMITS = {
 }
 
 
-class Catalog(ReadingView):
+class Catalog(QuestionView):
     @documented("The datasets that you can read, the methods and the limits", (), CatalogSerializer)
     def get(self, request: Request) -> Response:
         visible = Dataset.objects.filter(Q(owner=None) | Q(owner=request.user.pk)).order_by("pk")
@@ -95,7 +95,7 @@ def _dataset(snapshot: Snapshot) -> dict[str, Any]:
 def _methods() -> list[dict[str, Any]]:
     """With the defaults that AirNow's data gets."""
     airnow = Dataset(kind=Dataset.Kind.AIRNOW, step=HOUR)
-    methods = [Recipe.of(airnow, {"method": name}).template for name in METHODS]
+    methods = [ServedMethod.of(airnow, {"method": name}).template for name in METHODS]
     return [
         {
             "name": method.name,

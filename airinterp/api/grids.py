@@ -15,8 +15,8 @@ from rest_framework.request import Request
 
 from airinterp.api.errors import ApiError
 from airinterp.api.maps import COLOURS
-from airinterp.api.query import END, START, TIME, number, numbers
-from airinterp.api.reading import ESTIMATES, Question, ReadingView, documented
+from airinterp.api.parameters import END, START, TIME, number, numbers
+from airinterp.api.question import ESTIMATES, Question, QuestionView, documented
 from airinterp.export.rasters import Quantity, Raster, write_raster
 from airinterp.plurals import counted
 from airinterp.surfaces.estimator import Estimator
@@ -43,7 +43,7 @@ _USUAL_CELLS_ACROSS = 600
 _VALUES_A_BLOCK = 4_000_000
 
 
-class Grids(ReadingView):
+class Grids(QuestionView):
     fields = (TIME, START, END, BBOX, CELL, COLOURS, *ESTIMATES)
     extension = "tif"
 
@@ -56,9 +56,9 @@ class Grids(ReadingView):
             message = f"An animation can have {MAX_ANIMATION_STEPS} steps, not {len(ticks):,}"
             raise ApiError(400, "invalid_parameter", message, "end")
         grid = _grid(question, most_values, len(ticks))
-        estimator.runs.require_work(grid.width * grid.height, len(ticks))
-        length = estimator.runs.series_steps
-        estimator.runs.require_runs(math.ceil(len(ticks) / length), min(length, len(ticks)))
+        estimator.provider.require_work(grid.width * grid.height, len(ticks))
+        length = estimator.provider.series_steps
+        estimator.provider.require_runs(math.ceil(len(ticks) / length), min(length, len(ticks)))
 
         times, daily = np.array(ticks).view(arrays.TIME), question.timeline.daily
         raster = Raster(grid, times, _quantity(question), daily, question[COLOURS])
@@ -79,7 +79,7 @@ def _quantity(question: Question) -> Quantity:
         dataset.unit_of(key),
         simulated=dataset.simulated,
         notice=notice(dataset),
-        method=question.estimator.runs.description,
+        method=question.estimator.provider.description,
     )
 
 
@@ -116,7 +116,9 @@ def _blocks(estimator: Estimator, grid: Grid, ticks: Sequence[int]) -> Iterator[
     if len(ticks) == 1:
         yield estimator.raster(grid, ticks[0])[None]
         return
-    count = max(1, min(_VALUES_A_BLOCK // (grid.width * grid.height), estimator.runs.series_steps))
+    count = max(
+        1, min(_VALUES_A_BLOCK // (grid.width * grid.height), estimator.provider.series_steps)
+    )
     for first in range(0, len(ticks), count):
         yield estimator.rasterizer(ticks[first], min(count, len(ticks) - first))(grid)
 

@@ -12,9 +12,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from airinterp.api.errors import ApiError
-from airinterp.api.query import LAT, LON, TIME
-from airinterp.api.reading import ESTIMATES, POLLUTANT, Question, ReadingView, documented
-from airinterp.api.shapes import (
+from airinterp.api.parameters import LAT, LON, TIME
+from airinterp.api.question import ESTIMATES, POLLUTANT, Question, QuestionView, documented
+from airinterp.api.serializers import (
     AirQualitySerializer,
     BatchResultsSerializer,
     BatchSerializer,
@@ -28,7 +28,7 @@ MAX_POINTS = 10_000
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
-class Interp(ReadingView):
+class Interp(QuestionView):
     fields = (LAT, LON, TIME, *ESTIMATES)
     parser_classes = (JSONParser,)
 
@@ -66,7 +66,7 @@ class Interp(ReadingView):
         return Response({"results": answer_all(question.estimator, points)})
 
 
-class AirQuality(ReadingView):
+class AirQuality(QuestionView):
     fields = (LAT, LON, TIME, *(field for field in ESTIMATES if field is not POLLUTANT))
 
     @documented("The overall AQI, and each pollutant's estimate", fields, AirQualitySerializer)

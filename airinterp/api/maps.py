@@ -15,17 +15,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from airinterp.api.errors import ApiError
-from airinterp.api.query import TIME, choice, numbers, whole
-from airinterp.api.reading import ESTIMATES, SERIES, Question, ReadingView, documented
-from airinterp.api.shapes import ScaleSerializer
+from airinterp.api.parameters import TIME, choice, numbers, whole
+from airinterp.api.question import ESTIMATES, SERIES, Question, QuestionView, documented
+from airinterp.api.serializers import ScaleSerializer
 from airinterp.aqi.categories import CATEGORIES
 from airinterp.export.legend import PALETTES
+from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.estimator import LAYERS
 from airinterp.surfaces.frames import block_codes
-from airinterp.surfaces.memory import Memory
 from airinterp.surfaces.palettes import palette
 from airinterp.surfaces.scale import Scale, index_scale, linear_scale, pollutant_scale
-from airinterp.surfaces.tiles import MAX_ZOOM, SIDE, Block
+from airinterp.surfaces.tiles import MAX_ZOOM, SIDE, TileBlock
 from ingest.pollutants import POLLUTANTS
 
 MAX_TILES = 48
@@ -42,10 +42,10 @@ BLOCK = (
 )
 
 _PNG = {(200, "image/png"): OpenApiTypes.BINARY}
-_pictures: Memory[bytes] = Memory(64, lambda png: 300 + len(png))
+_pictures: SizedCache[bytes] = SizedCache(64, lambda png: 300 + len(png))
 
 
-class Tiles(ReadingView):
+class Tiles(QuestionView):
     fields = (TIME, LAYER, COLOURS, RANGE, *ESTIMATES)
 
     @documented("An XYZ tile in colour, transparent where there is no estimate", fields, _PNG)
@@ -54,23 +54,23 @@ class Tiles(ReadingView):
             message = f"z can be at most {MAX_ZOOM}, and x must be below 2^z"
             raise ApiError(400, "invalid_parameter", message, "z" if z > MAX_ZOOM else "x")
         question = Question(request)
-        return _picture(request, question, Block(z, x, y), question[COLOURS])
+        return _picture(request, question, TileBlock(z, x, y), question[COLOURS])
 
 
-class Frames(ReadingView):
+class Frames(QuestionView):
     fields = (*BLOCK, TIME, LAYER, RANGE, *ESTIMATES)
 
     @documented("A block of tiles as one grey picture of /api/scale's codes", fields, _PNG)
     def get(self, request: Request) -> HttpResponse:
         question = Question(request)
-        block = Block(*(question[field] for field in BLOCK))
+        block = TileBlock(*(question[field] for field in BLOCK))
         if block.columns * block.rows > MAX_TILES:
             message = f"columns times rows can be at most {MAX_TILES}"
             raise ApiError(400, "invalid_parameter", message, "columns")
         return _picture(request, question, block, None)
 
 
-class Scales(ReadingView):
+class Scales(QuestionView):
     fields = (LAYER, RANGE, *SERIES)
 
     @documented(
@@ -93,7 +93,7 @@ class Scales(ReadingView):
 
 
 def _picture(
-    request: Request, question: Question, block: Block, colours: str | None
+    request: Request, question: Question, block: TileBlock, colours: str | None
 ) -> HttpResponse:
     """Browsers ask again each time, and are told 304 until the readings behind it change."""
     if block.y + block.rows > 2**block.z:
@@ -101,7 +101,7 @@ def _picture(
     estimator, tick, layer = question.estimator, question.tick or 0, question[LAYER]
     if layer == "aqi" and not estimator.aqi_steps:
         raise ApiError(400, "invalid_parameter", "There is no AQI for this question", "layer")
-    if layer == "uncertainty" and not estimator.runs.has_intervals:
+    if layer == "uncertainty" and not estimator.provider.has_intervals:
         message = "Uncertainty needs a method with intervals: auto or kriging"
         raise ApiError(400, "invalid_parameter", message, "layer")
     scale = _scale(question)

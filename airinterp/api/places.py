@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from airinterp.api.query import LAT, LON, Field, documentation, whole
+from airinterp.api.parameters import LAT, LON, Field, documentation, whole
 from airinterp.places import search
 
 _LONGEST = 200

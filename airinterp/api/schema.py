@@ -3,7 +3,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
-from airinterp.api.reading import AnyAccept
+from airinterp.api.question import AnyAccept
 
 urlpatterns = [
     path(

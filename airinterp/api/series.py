@@ -12,12 +12,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from airinterp.api.errors import ApiError
-from airinterp.api.query import END, LAT, LON, START, choice, switch
-from airinterp.api.reading import ESTIMATES, Question, ReadingView, attachment, documented
-from airinterp.api.shapes import SeriesSerializer
+from airinterp.api.parameters import END, LAT, LON, START, choice, switch
+from airinterp.api.question import ESTIMATES, Question, QuestionView, attachment, documented
+from airinterp.api.serializers import SeriesSerializer
 from airinterp.surfaces.monitors import monitors_at
 from airinterp.surfaces.points import DIGITS
-from airinterp.surfaces.ticks import DAY, HOUR, to_text
+from airinterp.surfaces.times import DAY, HOUR, to_text
 from interpolation.arrays import TIME, Floats
 from interpolation.exposure.days import STATISTICS, daily_statistic, daily_values
 
@@ -27,7 +27,7 @@ FORMAT = choice("format", "The answer's format.", ("json", "csv"))
 _COLUMNS = {"times": "time", "values": "value", "low": "low", "high": "high", "aqi": "aqi"}
 
 
-class Series(ReadingView):
+class Series(QuestionView):
     fields = (LAT, LON, START, END, DAILY, FORMAT, *ESTIMATES)
 
     @documented(
@@ -42,7 +42,7 @@ class Series(ReadingView):
         body = {
             "lat": lat,
             "lon": lon,
-            "method": question.estimator.runs.method_name,
+            "method": question.estimator.provider.method_name,
             **question.timeline.labels,
             **(_days if days else _steps)(question, lon, lat),
         }

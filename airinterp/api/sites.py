@@ -9,18 +9,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from airinterp.api.errors import ApiError
-from airinterp.api.query import END, LAT, LON, START, TIME, whole
-from airinterp.api.reading import SERIES, Question, ReadingView, documented
-from airinterp.api.shapes import FeaturesSerializer, SiteSeriesSerializer
+from airinterp.api.parameters import END, LAT, LON, START, TIME, whole
+from airinterp.api.question import SERIES, Question, QuestionView, documented
+from airinterp.api.serializers import FeaturesSerializer, SiteSeriesSerializer
 from airinterp.surfaces.labels import labels
 from airinterp.surfaces.monitors import monitors_at, own_indices
-from airinterp.surfaces.ticks import to_datetime
+from airinterp.surfaces.times import to_datetime
 from ingest.store import read_frame, read_sites
 
 LIMIT = whole("limit", "The most monitors to give.", 1, 100_000)
 
 
-class Sites(ReadingView):
+class SiteList(QuestionView):
     fields = (TIME, LAT.optional(), LON.optional(), LIMIT, *SERIES)
 
     @documented(
@@ -43,7 +43,7 @@ class Sites(ReadingView):
         return Response(collection(question, step, features))
 
 
-class SiteSeries(ReadingView):
+class SiteSeries(QuestionView):
     fields = (START, END, *SERIES)
 
     @documented("One monitor's own readings", fields, SiteSeriesSerializer)
@@ -83,6 +83,6 @@ def _feature(row: dict[str, Any]) -> dict[str, Any]:
 
 
 urlpatterns = [
-    path("sites", Sites.as_view()),
+    path("sites", SiteList.as_view()),
     path("sites/<path:site>/series", SiteSeries.as_view()),
 ]

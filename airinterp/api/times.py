@@ -6,13 +6,13 @@ from django.urls import path
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from airinterp.api.query import END, START
-from airinterp.api.reading import SERIES, Question, ReadingView, documented
-from airinterp.api.shapes import TimesSerializer
+from airinterp.api.parameters import END, START
+from airinterp.api.question import SERIES, Question, QuestionView, documented
+from airinterp.api.serializers import TimesSerializer
 from airinterp.surfaces.labels import labels
 
 
-class Times(ReadingView):
+class Times(QuestionView):
     fields = (START, END, *SERIES)
 
     @documented("The steps that have data, oldest first", fields, TimesSerializer)

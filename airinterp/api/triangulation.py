@@ -9,19 +9,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from airinterp.api.errors import ApiError
-from airinterp.api.query import LAT, LON, TIME
-from airinterp.api.reading import ESTIMATES, METHOD, Question, ReadingView, documented
-from airinterp.api.shapes import FeaturesSerializer
+from airinterp.api.parameters import LAT, LON, TIME
+from airinterp.api.question import ESTIMATES, METHOD, Question, QuestionView, documented
+from airinterp.api.serializers import FeaturesSerializer
 from airinterp.api.sites import collection
-from airinterp.surfaces.layout import Layout, layout_at
+from airinterp.surfaces.layout import SiteLayout, layout_at
 from airinterp.surfaces.readings import readings_between
-from airinterp.surfaces.recipe import Recipe
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.surfaces.triangles import triangle_at
 from ingest.store import read_sites
 from interpolation.shape_functions import ShapeFunctions
 
 
-class Triangulation(ReadingView):
+class Triangulation(QuestionView):
     fields = (TIME, LAT.optional(), LON.optional(), *(f for f in ESTIMATES if f is not METHOD))
 
     @documented(
@@ -31,37 +31,37 @@ class Triangulation(ReadingView):
     )
     def get(self, request: Request) -> Response:
         question = Question(request)
-        timeline, place, recipe = question.timeline, question.place, _recipe(question)
+        timeline, place, served = question.timeline, question.place, _served(question)
         step = None if question.tick is None else timeline.floor(question.tick)
         if step is None or not timeline.covers(step):
             return Response(collection(question, step, []))
-        window = timeline.between(step - recipe.context, step + recipe.context)
-        recipe.require_readings(sum(timeline.site_counts[window]))
-        layout = layout_at(timeline, step, recipe)
+        window = timeline.between(step - served.context, step + served.context)
+        served.require_readings(sum(timeline.site_counts[window]))
+        layout = layout_at(timeline, step, served)
         if layout is None:
             return Response(collection(question, step, []))
         rows: Sequence[int] = range(len(layout.mesh))
         if place is not None:
             row = triangle_at(question.dataset, layout, *place)
             rows = [] if row is None else [row]
-        features = _features(layout, rows, _codes(question, step, recipe))
+        features = _features(layout, rows, _codes(question, step, served))
         return Response(collection(question, step, features))
 
 
-def _recipe(question: Question) -> Recipe:
+def _served(question: Question) -> ServedMethod:
     """Whichever method a page is showing, the mesh is that of shape functions."""
     taken = ShapeFunctions.parameter_names()
     settings = {name: value for name, value in question.settings.items() if name in taken}
-    recipe = Recipe.of(question.dataset, {"method": "sf", **settings})
-    if recipe.meshes_in_time:
+    served = ServedMethod.of(question.dataset, {"method": "sf", **settings})
+    if served.meshes_in_time:
         message = "By extension the mesh is of tetrahedra, so there are no triangles to show"
         raise ApiError(400, "invalid_parameter", message, "approach")
-    return recipe
+    return served
 
 
-def _codes(question: Question, step: int, recipe: Recipe) -> dict[tuple[float, float], str]:
+def _codes(question: Question, step: int, served: ServedMethod) -> dict[tuple[float, float], str]:
     """The id at each position. Monitors that share one are averaged, and joined by a plus."""
-    readings = readings_between(question.timeline, step - recipe.context, step + recipe.context)
+    readings = readings_between(question.timeline, step - served.context, step + served.context)
     sites = read_sites(question.dataset).join(readings, on="site_id", how="semi").sort("site")
     codes = defaultdict(list)
     for lon, lat, code in sites.select("lon", "lat", "site").iter_rows():
@@ -70,7 +70,7 @@ def _codes(question: Question, step: int, recipe: Recipe) -> dict[tuple[float, f
 
 
 def _features(
-    layout: Layout, rows: Sequence[int], codes: dict[tuple[float, float], str]
+    layout: SiteLayout, rows: Sequence[int], codes: dict[tuple[float, float], str]
 ) -> list[dict[str, Any]]:
     positions = list(zip(layout.lon.tolist(), layout.lat.tolist(), strict=True))
     values = layout.values.round(6).tolist()

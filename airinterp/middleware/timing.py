@@ -16,7 +16,7 @@ REQUEST_SECONDS = Histogram(
 )
 
 
-class Timing(Layer):
+class RequestTimer(Layer):
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         start = time.perf_counter()
         response = self.get_response(request)
@@ -24,3 +24,6 @@ class Timing(Layer):
         route = f"/{request.resolver_match.route}" if request.resolver_match else "none"
         REQUEST_SECONDS.labels(route, response.status_code).observe(time.perf_counter() - start)
         return response
+
+
+Timing = RequestTimer

@@ -14,8 +14,8 @@ from django.conf import settings
 from airinterp.surfaces import frames, geometry
 from airinterp.surfaces.models import Frame
 from airinterp.surfaces.snapshot import Snapshot, current
-from airinterp.surfaces.ticks import DAY, to_datetime, to_tick
 from airinterp.surfaces.timeline import Timeline
+from airinterp.surfaces.times import DAY, to_datetime, to_tick
 from airinterp.tuning.stored import ensure_tuned
 from ingest.models import Dataset
 from ingest.pollutants import POLLUTANTS
@@ -31,7 +31,7 @@ Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
-class Batch:
+class BuildBatch:
     """A second or two of work."""
 
     steps: int
@@ -72,7 +72,7 @@ def prepare(dataset: Dataset) -> Snapshot:
     return _snapshot(dataset)
 
 
-def pending(snapshot: Snapshot, frame_steps: int) -> list[Batch]:
+def pending(snapshot: Snapshot, frame_steps: int) -> list[BuildBatch]:
     """The work that is due: geometry before frames, and newer steps before older."""
     timelines = [snapshot.timeline(pollutant) for pollutant in snapshot.pollutants]
     batches = [b for t in timelines for b in _geometry_batches(t, geometry.outdated(t))]
@@ -105,19 +105,19 @@ def _with_frames(timeline: Timeline, count: int) -> list[int]:
     return timeline.offered[-count:] if wanted else []
 
 
-def _geometry_batches(timeline: Timeline, ticks: Sequence[int]) -> list[Batch]:
+def _geometry_batches(timeline: Timeline, ticks: Sequence[int]) -> list[BuildBatch]:
     build = partial(geometry.build_geometry, timeline)
-    return [Batch(len(group), partial(build, group)) for group in _groups(timeline, ticks)]
+    return [BuildBatch(len(group), partial(build, group)) for group in _groups(timeline, ticks)]
 
 
 def _frame_batches(
     snapshot: Snapshot, pollutant: str, method: str, ticks: Sequence[int]
-) -> list[Batch]:
+) -> list[BuildBatch]:
     if snapshot.bounds is None:
         return []
     estimator = snapshot.estimator(pollutant, {"method": method})
     build = partial(frames.build_frames, estimator, snapshot.bounds)
-    return [Batch(len(g), partial(build, g)) for g in _groups(estimator.timeline, ticks)]
+    return [BuildBatch(len(g), partial(build, g)) for g in _groups(estimator.timeline, ticks)]
 
 
 def _groups(timeline: Timeline, ticks: Sequence[int]) -> Iterator[list[int]]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from airinterp.aqi.current import current_index, steps_needed
-from airinterp.surfaces.runs import Runs
+from airinterp.surfaces.provider import SurfaceProvider
 from airinterp.surfaces.timeline import Timeline
 from ingest.pollutants import POLLUTANTS
 from interpolation.arrays import Floats
@@ -38,16 +38,16 @@ class Estimator:
     window or the newest hour gets that step's.
     """
 
-    runs: Runs
+    provider: SurfaceProvider
 
     @property
     def timeline(self) -> Timeline:
-        return self.runs.timeline
+        return self.provider.timeline
 
     @cached_property
     def aqi_steps(self) -> int:
         """How many steps the AQI reads; 0 where there is no AQI."""
-        return steps_needed(self.timeline.pollutant, self.timeline.daily) * self.runs.gives_aqi
+        return steps_needed(self.timeline.pollutant, self.timeline.daily) * self.provider.gives_aqi
 
     def at(self, lon: Floats, lat: Floats, tick: int) -> Answers:
         """Some places at one time."""
@@ -59,8 +59,8 @@ class Estimator:
         step, lead = self.timeline.step, max(self.aqi_steps - 1, 0)
         count = (last - first) // step + 1
         with_data = len(self.timeline.ticks[self.timeline.between(first, last)])
-        length = self.runs.series_steps
-        self.runs.require_runs(math.ceil(with_data / length), length)
+        length = self.provider.series_steps
+        self.provider.require_runs(math.ceil(with_data / length), length)
         read = self._reader(np.array([lon]), np.array([lat]))
         estimates = self._span(first - lead * step, lead + count, read)[:, :, 0]
         measured = self._measured(estimates[0], last)
@@ -85,7 +85,7 @@ class Estimator:
 
         It needs no database, so any thread may call it.
         """
-        surfaces = self.runs.surfaces(first, first + (count - 1) * self.timeline.step)
+        surfaces = self.provider.surfaces(first, first + (count - 1) * self.timeline.step)
         return lambda grid: self._read(surfaces, lambda surface: surface.on(grid)[None])[0]
 
     def steps_of(self, layer: str) -> int:
@@ -95,12 +95,12 @@ class Estimator:
         """A digest of all that a layer's values at a time depend on."""
         step, share = self._locate(tick)
         first = step - (self.steps_of(layer) - 1) * self.timeline.step
-        inputs = self.runs.key(first, step + (share > 0) * self.timeline.step)
+        inputs = self.provider.key(first, step + (share > 0) * self.timeline.step)
         text = repr((inputs, share, layer, self.timeline.covers(tick)))
         return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
     def _reader(self, lon: Floats, lat: Floats) -> Read:
-        if self.runs.has_intervals:
+        if self.provider.has_intervals:
             return lambda surface: _stacked(surface.intervals_at(lon, lat, INTERVAL_LEVEL))
         return lambda surface: surface.at(lon, lat)[None]
 
@@ -133,7 +133,7 @@ class Estimator:
         """The step that holds a time, and the next step's share in its estimate."""
         timeline = self.timeline
         step = timeline.floor(tick)
-        blends = step != tick and self.runs.blends and timeline.covers(step + timeline.step)
+        blends = step != tick and self.provider.blends and timeline.covers(step + timeline.step)
         return step, (tick - step) / timeline.step if blends else 0.0
 
     def _trailing(self, tick: int, count: int, read: Read) -> Floats:
@@ -146,7 +146,7 @@ class Estimator:
         return np.where(np.isnan(after), here, here + share * (after - here))
 
     def _span(self, first: int, count: int, read: Read) -> Floats:
-        step, length = self.timeline.step, self.runs.series_steps
+        step, length = self.timeline.step, self.provider.series_steps
         skipped = first // step % length
         start = first - skipped * step
         parts = [
@@ -156,7 +156,9 @@ class Estimator:
         return np.concatenate(parts, axis=1)[:, skipped : skipped + count]
 
     def _run(self, last: int, count: int, read: Read) -> Floats:
-        return self._read(self.runs.surfaces(last - (count - 1) * self.timeline.step, last), read)
+        return self._read(
+            self.provider.surfaces(last - (count - 1) * self.timeline.step, last), read
+        )
 
     def _read(self, surfaces: list[Surface], read: Read) -> Floats:
         parts = [read(surface) for surface in surfaces]

@@ -15,13 +15,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.estimator import Estimator
-from airinterp.surfaces.memory import Memory
 from airinterp.surfaces.models import Frame
 from airinterp.surfaces.scale import Codes, Scale, pollutant_scale
 from airinterp.surfaces.snapshot import Bounds
-from airinterp.surfaces.ticks import to_datetime
-from airinterp.surfaces.tiles import SIDE, Block, Tile
+from airinterp.surfaces.tiles import SIDE, Tile, TileBlock
+from airinterp.surfaces.times import to_datetime
 from ingest.models import Step
 from ingest.pollutants import POLLUTANTS
 from interpolation.threads import thread_count
@@ -35,17 +35,19 @@ _WATCHED = ("pm25", "o3")
 FOLDER = "frames"
 
 _MOST_TILES_A_ZOOM = 32
-_files: Memory[bytes] = Memory(48, len)
+_files: SizedCache[bytes] = SizedCache(48, len)
 
 
-def block_codes(estimator: Estimator, block: Block, tick: int, layer: str, scale: Scale) -> Codes:
+def block_codes(
+    estimator: Estimator, block: TileBlock, tick: int, layer: str, scale: Scale
+) -> Codes:
     """The block as one picture of codes."""
     built_ahead = block.z in ZOOMS and layer == "value"
     archive = _open(estimator.key(tick)) if built_ahead else None
     names = set(archive.namelist()) if archive else set()
     tiles = list(block.tiles())
     missing = sum(_name(tile) not in names for tile in tiles)
-    estimator.runs.require_work(missing * SIDE**2, estimator.steps_of(layer))
+    estimator.provider.require_work(missing * SIDE**2, estimator.steps_of(layer))
 
     def codes(tile: Tile) -> Codes:
         if archive and _name(tile) in names:
@@ -110,7 +112,7 @@ def delete_stray_files() -> None:
 
 
 def _tiles_over(bounds: Bounds, zooms: Sequence[int]) -> list[Tile]:
-    blocks = [Block.covering(z, *bounds) for z in zooms]
+    blocks = [TileBlock.covering(z, *bounds) for z in zooms]
     small = [block for block in blocks if block.columns * block.rows <= _MOST_TILES_A_ZOOM]
     return [tile for block in small for tile in block.tiles()]
 
@@ -121,7 +123,7 @@ def _name(tile: Tile) -> str:
 
 def _store(estimator: Estimator, tick: int, content: bytes) -> None:
     """The file is whole before a row names it, and the old one goes only afterwards."""
-    timeline, method = estimator.timeline, estimator.runs.method_name
+    timeline, method = estimator.timeline, estimator.provider.method_name
     file = default_storage.save(f"{FOLDER}/{secrets.token_hex(12)}.zip", ContentFile(content))
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
     key, unused = estimator.key(tick), file

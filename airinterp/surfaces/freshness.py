@@ -5,7 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from airinterp.surfaces.snapshot import current
-from airinterp.surfaces.ticks import HOUR, to_text, to_tick
+from airinterp.surfaces.times import HOUR, to_text, to_tick
 from ingest.datasets import AIRNOW
 from ingest.health import source_health
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
-from airinterp.surfaces.layout import Layout, layouts_of, stored_recipe
+from airinterp.surfaces.layout import SiteLayout, layouts_of, stored_method
 from airinterp.surfaces.models import Geometry
 from airinterp.surfaces.readings import samples_between
-from airinterp.surfaces.ticks import to_datetime, to_tick
 from airinterp.surfaces.timeline import Timeline
+from airinterp.surfaces.times import to_datetime, to_tick
 from airinterp.surfaces.triangles import store_triangles
 from ingest.models import Step
 
@@ -22,11 +22,11 @@ def outdated(timeline: Timeline) -> list[int]:
 
 def build_geometry(timeline: Timeline, ticks: Sequence[int]) -> None:
     """For some steps that lie close together, oldest first."""
-    recipe = stored_recipe(timeline)
-    samples = samples_between(timeline, ticks[0] - recipe.context, ticks[-1] + recipe.context)
+    served = stored_method(timeline)
+    samples = samples_between(timeline, ticks[0] - served.context, ticks[-1] + served.context)
     if samples is None:
         return
-    layouts = dict(zip(ticks, layouts_of(samples, recipe, ticks), strict=True))
+    layouts = dict(zip(ticks, layouts_of(samples, served, ticks), strict=True))
     store_triangles(timeline.dataset, [layout.mesh for layout in layouts.values()])
     rows = {tick: _row(timeline, tick, layout) for tick, layout in layouts.items()}
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
@@ -41,11 +41,11 @@ def build_geometry(timeline: Timeline, ticks: Sequence[int]) -> None:
         )
 
 
-def _row(timeline: Timeline, tick: int, layout: Layout) -> dict[str, str | bytes]:
+def _row(timeline: Timeline, tick: int, layout: SiteLayout) -> dict[str, str | bytes]:
     return {"key": _key(timeline, tick), "layout": layout.digest, **layout.packed()}
 
 
 def _key(timeline: Timeline, tick: int) -> str:
-    context = stored_recipe(timeline).context
+    context = stored_method(timeline).context
     revision, steps = timeline.fingerprint(tick - context, tick + context)
     return f"{revision}/{steps}"

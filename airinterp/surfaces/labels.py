@@ -3,7 +3,7 @@
 from typing import Any
 
 from airinterp.export.labels import AIRNOW, SIMULATED
-from airinterp.surfaces.ticks import MICROSECOND
+from airinterp.surfaces.times import MICROSECOND
 from ingest.models import Dataset
 
 _UNITS = (("h", 3600 * 10**6), ("m", 60 * 10**6), ("s", 10**6), ("ms", 1000), ("us", 1))

@@ -10,9 +10,9 @@ import numpy as np
 
 from airinterp.surfaces.models import Geometry
 from airinterp.surfaces.readings import samples_between
-from airinterp.surfaces.recipe import Recipe
-from airinterp.surfaces.ticks import to_datetime, to_tick
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.surfaces.timeline import Timeline
+from airinterp.surfaces.times import to_datetime, to_tick
 from interpolation.arrays import Floats
 from interpolation.distance import embed
 from interpolation.kdtree import KDTree
@@ -22,12 +22,12 @@ from interpolation.shape_functions import Mesh
 
 
 @dataclass(eq=False)
-class Layout:
+class SiteLayout:
     """The tree and mesh are the stored ones where those are of these very sites, and are built
     on the spot where not. So a step answers the same before and after a worker gets to it.
     """
 
-    recipe: Recipe
+    served: ServedMethod
     lon: Floats
     lat: Floats
     values: Floats
@@ -35,7 +35,7 @@ class Layout:
 
     @cached_property
     def digest(self) -> str:
-        inputs = self.lon.tobytes() + self.lat.tobytes() + self.recipe.key.encode()
+        inputs = self.lon.tobytes() + self.lat.tobytes() + self.served.key.encode()
         return hashlib.blake2b(inputs, digest_size=16).hexdigest()
 
     @cached_property
@@ -46,7 +46,7 @@ class Layout:
 
     @cached_property
     def mesh(self) -> Mesh:
-        settings = self.recipe.template.describe()
+        settings = self.served.template.describe()
         if self.stored is not None:
             triangles = np.frombuffer(zlib.decompress(self.stored.mesh), "<i4")
             return Mesh(self.lon, self.lat, triangles, settings["distance"])
@@ -60,31 +60,35 @@ class Layout:
         }
 
 
-def stored_recipe(timeline: Timeline) -> Recipe:
+def stored_method(timeline: Timeline) -> ServedMethod:
     """The one whose geometry is stored: shape functions with the service's defaults."""
-    return Recipe.of(timeline.dataset, {"method": "sf"})
+    return ServedMethod.of(timeline.dataset, {"method": "sf"})
 
 
-def layout_at(timeline: Timeline, tick: int, recipe: Recipe | None = None) -> Layout | None:
+def layout_at(
+    timeline: Timeline, tick: int, served: ServedMethod | None = None
+) -> SiteLayout | None:
     """None where no site has a value."""
-    recipe = recipe or stored_recipe(timeline)
-    samples = samples_between(timeline, tick - recipe.context, tick + recipe.context)
+    served = served or stored_method(timeline)
+    samples = samples_between(timeline, tick - served.context, tick + served.context)
     if samples is None:
         return None
-    layouts = with_stored(timeline, [tick], layouts_of(samples, recipe, [tick]))
+    layouts = with_stored(timeline, [tick], layouts_of(samples, served, [tick]))
     return layouts[0] if len(layouts[0].lon) else None
 
 
-def layouts_of(samples: Samples, recipe: Recipe, ticks: Sequence[int]) -> list[Layout]:
-    values = site_values(samples, np.array(ticks), recipe.lag, recipe.template.extrapolate).T
+def layouts_of(samples: Samples, served: ServedMethod, ticks: Sequence[int]) -> list[SiteLayout]:
+    values = site_values(samples, np.array(ticks), served.lag, served.template.extrapolate).T
     lon, lat = samples.sites.lon, samples.sites.lat
     return [
-        Layout(recipe, lon[present], lat[present], row[present])
+        SiteLayout(served, lon[present], lat[present], row[present])
         for row, present in zip(values, ~np.isnan(values), strict=True)
     ]
 
 
-def with_stored(timeline: Timeline, ticks: Sequence[int], layouts: list[Layout]) -> list[Layout]:
+def with_stored(
+    timeline: Timeline, ticks: Sequence[int], layouts: list[SiteLayout]
+) -> list[SiteLayout]:
     """Gives each of these consecutive steps' layouts its stored geometry, if that fits."""
     rows = Geometry.objects.select_related("step").filter(
         step__dataset=timeline.dataset,

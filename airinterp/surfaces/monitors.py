@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from airinterp.aqi.current import current_index, steps_needed
+from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.layout import layout_at
-from airinterp.surfaces.memory import Memory
 from airinterp.surfaces.readings import readings_between
 from airinterp.surfaces.timeline import Timeline
 from ingest.store import read_sites
@@ -52,7 +52,7 @@ class Monitors:
         return ranked.with_columns(pl.col("distance_km").round(2))
 
 
-_monitors: Memory[Monitors] = Memory(48, lambda monitors: 4000 + 200 * len(monitors.frame))
+_monitors: SizedCache[Monitors] = SizedCache(48, lambda monitors: 4000 + 200 * len(monitors.frame))
 
 
 def monitors_at(timeline: Timeline, tick: int) -> Monitors | None:

@@ -32,8 +32,8 @@ def answer_all(estimator: Estimator, points: Sequence[Point]) -> list[Answer]:
         rows_at[point.tick].append(row)
     timeline, run = estimator.timeline, estimator.aqi_steps or 1
     steps = {timeline.floor(tick) for tick in rows_at if tick and timeline.covers(tick)}
-    estimator.runs.require_runs(len(steps), run)
-    estimator.runs.require_work(len(points), run)
+    estimator.provider.require_runs(len(steps), run)
+    estimator.provider.require_work(len(points), run)
     answers: list[Answer] = [{}] * len(points)
     for tick in sorted(rows_at, key=lambda tick: tick or 0):
         rows = rows_at[tick]
@@ -47,7 +47,7 @@ def answer_at(estimator: Estimator, points: Sequence[Point], tick: int | None) -
     timeline = estimator.timeline
     shared = {
         "time": None if tick is None else timeline.text(tick),
-        "method": estimator.runs.method_name,
+        "method": estimator.provider.method_name,
         **_UNANSWERED,
         **timeline.labels,
     }
@@ -59,8 +59,8 @@ def answer_at(estimator: Estimator, points: Sequence[Point], tick: int | None) -
     lon, lat = np.array([p.lon for p in points]), np.array([p.lat for p in points])
     found = estimator.at(lon, lat, tick)
     indices = [None] * len(points) if found.aqi is None else found.aqi.tolist()
-    monitors = monitors_at(timeline, step) if estimator.runs.has_monitors else None
-    outside = estimator.runs.outside(step, lon, lat)
+    monitors = monitors_at(timeline, step) if estimator.provider.has_monitors else None
+    outside = estimator.provider.outside(step, lon, lat)
     for row, (value, *bounds) in enumerate(found.estimates.T.tolist()):
         answer = answers[row]
         if monitors is not None:
@@ -92,7 +92,7 @@ def _index(row: list[float] | None) -> Answer | None:
 def _why_not(estimator: Estimator, step: int, nearest: Answer | None, outside: bool) -> Answer:
     if not estimator.timeline.has_data(step):
         return _no_data(estimator)
-    beyond = nearest is not None and nearest["distance_km"] > estimator.runs.reach_km
+    beyond = nearest is not None and nearest["distance_km"] > estimator.provider.reach_km
     return {"reason": "outside_triangulation" if outside and not beyond else "too_far_from_sites"}
 
 

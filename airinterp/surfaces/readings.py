@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from airinterp.surfaces.memory import Memory
-from airinterp.surfaces.ticks import to_datetime
+from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.timeline import Timeline
+from airinterp.surfaces.times import to_datetime
 from ingest.store import read_frame
 from interpolation.samples import Samples
 
-_frames: Memory[pl.DataFrame] = Memory(64, lambda frame: 2000 + 40 * len(frame))
+_frames: SizedCache[pl.DataFrame] = SizedCache(64, lambda frame: 2000 + 40 * len(frame))
 
 
 def readings_between(timeline: Timeline, first: int, last: int) -> pl.DataFrame:

@@ -11,9 +11,9 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Max, Min
 
 from airinterp.surfaces.estimator import Estimator
-from airinterp.surfaces.fitted import FittedRuns
-from airinterp.surfaces.recipe import Recipe
+from airinterp.surfaces.fitting import FittingProvider
 from airinterp.surfaces.scale import round_range
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.surfaces.timeline import Timeline
 from ingest.models import Dataset, Reading
 from ingest.pollutants import POLLUTANTS
@@ -76,7 +76,9 @@ class Snapshot:
         return Timeline.load(self.dataset, pollutant)
 
     def _make_estimator(self, pollutant: str, settings: Mapping[str, Any]) -> Estimator:
-        return Estimator(FittedRuns(self.timeline(pollutant), Recipe.of(self.dataset, settings)))
+        return Estimator(
+            FittingProvider(self.timeline(pollutant), ServedMethod.of(self.dataset, settings))
+        )
 
     def _extremes(self, quantity: str) -> tuple[float, float]:
         readings = Reading.objects.filter(step__dataset=self.dataset, step__pollutant=quantity)

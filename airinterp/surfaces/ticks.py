@@ -1,25 +1,3 @@
-"""Times as whole microseconds since 1970, which is how the estimator counts them."""
+"""Moved to `airinterp.surfaces.times`."""
 
-from datetime import UTC, datetime, timedelta
-from functools import lru_cache
-
-MICROSECOND = timedelta(microseconds=1)
-HOUR = timedelta(hours=1) // MICROSECOND
-DAY = 24 * HOUR
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-
-
-def to_tick(time: datetime) -> int:
-    """A time with no offset is UTC."""
-    return ((time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH) // MICROSECOND
-
-
-def to_datetime(tick: int) -> datetime:
-    return _EPOCH + int(tick) * MICROSECOND
-
-
-@lru_cache(maxsize=4096)
-def to_text(tick: int, daily: bool = False) -> str:
-    time = to_datetime(tick)
-    return time.date().isoformat() if daily else time.isoformat().replace("+00:00", "Z")
+from airinterp.surfaces.times import *  # noqa: F403

@@ -28,7 +28,7 @@ class Tile(NamedTuple):
         return math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * row / 2**self.z))))
 
 
-class Block(NamedTuple):
+class TileBlock(NamedTuple):
     """A rectangle of tiles from its top left one. It may run past the 180th meridian."""
 
     z: int
@@ -38,7 +38,7 @@ class Block(NamedTuple):
     rows: int = 1
 
     @classmethod
-    def covering(cls, z: int, west: float, south: float, east: float, north: float) -> "Block":
+    def covering(cls, z: int, west: float, south: float, east: float, north: float) -> "TileBlock":
         (left, top), (right, bottom) = _tile_at(z, west, north), _tile_at(z, east, south)
         return cls(z, left, top, min(right - left + 1, 2**z), bottom - top + 1)
 

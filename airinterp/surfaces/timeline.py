@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from airinterp.surfaces.labels import labels
-from airinterp.surfaces.ticks import DAY, MICROSECOND, to_text, to_tick
+from airinterp.surfaces.times import DAY, MICROSECOND, to_text, to_tick
 from ingest.models import Dataset, Step
 
 _USUAL_STEPS = 24

@@ -9,7 +9,7 @@ import shapely
 from django.contrib.gis.geos import GEOSGeometry, Point, Polygon
 from django.db import connection
 
-from airinterp.surfaces.layout import Layout
+from airinterp.surfaces.layout import SiteLayout
 from airinterp.surfaces.models import Triangle
 from ingest.models import Dataset
 from interpolation.arrays import Indices
@@ -44,7 +44,7 @@ def store_triangles(dataset: Dataset, meshes: Sequence[Mesh]) -> None:
     Triangle.objects.bulk_create(triangles, batch_size=1000, ignore_conflicts=True)
 
 
-def triangle_at(dataset: Dataset, layout: Layout, lon: float, lat: float) -> int | None:
+def triangle_at(dataset: Dataset, layout: SiteLayout, lon: float, lat: float) -> int | None:
     """The row of the layout's mesh that holds a point, by the database's spatial query.
 
     On an edge or at a monitor several triangles do, and rounding can leave a point on the hull

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from airinterp.streams import stored
 from airinterp.surfaces.estimator import Estimator
-from airinterp.surfaces.runs import Blank, Run, Runs
+from airinterp.surfaces.provider import Blank, SurfaceProvider, SurfaceRun
 from airinterp.surfaces.snapshot import Bounds, Snapshot
 from airinterp.surfaces.timeline import Timeline
 from interpolation.arrays import Floats
@@ -39,7 +39,7 @@ class WindowSurface(Surface):
         return np.where(inside, self.values[rows, columns].astype(np.float64), np.nan)[None]
 
 
-class WindowRuns(Runs):
+class WindowProvider(SurfaceProvider):
     method_name = "shell_idw"
     description = json.dumps({"method": method_name})
     series_steps = 1
@@ -59,10 +59,10 @@ class WindowRuns(Runs):
                 f"A request can read {MAX_WINDOWS_A_REQUEST:,} windows at most"
             )
 
-    def _build(self, first: int, last: int) -> Run:
+    def _build(self, first: int, last: int) -> SurfaceRun:
         surfaces = [self._surface(tick) for tick in range(first, last + 1, self.timeline.step)]
         sizes = [each.values.nbytes for each in surfaces if isinstance(each, WindowSurface)]
-        return Run(surfaces, sum(sizes))
+        return SurfaceRun(surfaces, sum(sizes))
 
     def _surface(self, tick: int) -> Surface:
         timeline = self.timeline
@@ -88,7 +88,7 @@ class StreamSnapshot(Snapshot):
 
     def _make_estimator(self, pollutant: str, settings: Mapping[str, Any]) -> Estimator:
         """The stream's own settings made its windows, so a request's method plays no part."""
-        return Estimator(WindowRuns(self.timeline(pollutant)))
+        return Estimator(WindowProvider(self.timeline(pollutant)))
 
     def _extremes(self, quantity: str) -> tuple[float, float]:
         latest, grid = self.timeline(quantity).latest, stored.grid_of(self.dataset)

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from airinterp.surfaces.recipe import Recipe
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.tuning.models import Assessment
 from airinterp.tuning.periods import Period
 from airinterp.tuning.report import report
@@ -73,7 +73,7 @@ def _report(period: Period, progress: Progress) -> dict[str, Any]:
     if samples is None:
         return {"reason": "no_data"}
     names = dict.fromkeys([DEFAULT_METHOD, *METHODS])
-    methods = [Recipe.of(period.dataset, {"method": name}).method() for name in names]
+    methods = [ServedMethod.of(period.dataset, {"method": name}).method() for name in names]
     floor = 0.0 if period.pollutant in POLLUTANTS else None
     try:
         validation = validate(samples, methods, floor=floor, progress=progress)

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import Max, QuerySet
 
-from airinterp.surfaces.recipe import Recipe
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.tuning.models import Tuning
 from airinterp.tuning.periods import Period, pollutants_of, recent_steps, steps_of
 from ingest.models import Dataset
@@ -115,7 +115,7 @@ def _pin(stored: QuerySet[Tuning], time: datetime) -> None:
 def _tuned(period: Period, valid_from: datetime) -> Tuning:
     samples, methods = period.samples(), {}
     for name in METHODS:
-        model = Recipe.of(period.dataset, {"method": name}).method()
+        model = ServedMethod.of(period.dataset, {"method": name}).method()
         if samples is not None and isinstance(model, TunedMethod):
             methods[name] = model.fit(samples).tuning
     return Tuning(

@@ -14,14 +14,14 @@ from airinterp.surfaces.layout import layout_at
 from airinterp.surfaces.models import BuildState, Frame, Geometry, Triangle
 from airinterp.surfaces.scale import pollutant_scale
 from airinterp.surfaces.snapshot import current
-from airinterp.surfaces.ticks import to_tick
-from airinterp.surfaces.tiles import Block
+from airinterp.surfaces.tiles import TileBlock
+from airinterp.surfaces.times import to_tick
 from tests.support.readings import ask, hour, store, table
 
 pytestmark = pytest.mark.django_db
 
 READINGS = {"A": 10, "B": 20, "C": 30, "D": 70}
-BLOCK = Block(5, 7, 12, 2, 2)
+BLOCK = TileBlock(5, 7, 12, 2, 2)
 
 
 def ticks(*numbers):
@@ -73,7 +73,7 @@ def test_frames_built_ahead_are_served_and_equal_those_computed(settings, monkey
     with monkeypatch.context() as patch:
         patch.delattr(Estimator, "raster")
         estimator = current("table").estimator("pm25", {"method": method})
-        scale, tile = pollutant_scale("pm25"), Block(5, 8, 12)
+        scale, tile = pollutant_scale("pm25"), TileBlock(5, 8, 12)
         stored = frames.block_codes(estimator, tile, *ticks(2), "value", scale)
     assert stored.any()
     np.testing.assert_array_equal(stored, computed[:256, 256:])

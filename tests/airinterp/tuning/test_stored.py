@@ -4,7 +4,7 @@ import pytest
 
 from airinterp.surfaces.readings import samples_between
 from airinterp.surfaces.snapshot import current
-from airinterp.surfaces.ticks import to_tick
+from airinterp.surfaces.times import to_tick
 from airinterp.tuning import periods, tasks
 from airinterp.tuning.stored import ensure_tuned, retune, tunings
 from interpolation import Auto

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from airinterp.surfaces.memory import Memory
+from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.timeline import Timeline
 from interpolation.arrays import Floats
 from interpolation.surface import Estimates, Surface
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SurfaceRun:
     """Surfaces whose times, end to end, are the run's steps."""
 
     surfaces: list[Surface]
@@ -34,10 +34,10 @@ class Blank(Surface):
         return Estimates(*[self.at(lon, lat)] * 3)
 
 
-_runs: Memory[Run] = Memory(384, lambda run: 1000 + run.size)
+_runs: SizedCache[SurfaceRun] = SizedCache(384, lambda run: 1000 + run.size)
 
 
-class Runs(ABC):
+class SurfaceProvider(ABC):
     """Where an estimator's surfaces come from."""
 
     timeline: Timeline
@@ -77,4 +77,4 @@ class Runs(ABC):
         """Refuses to make `count` runs of `steps` each, if that would tie up the server."""
 
     @abstractmethod
-    def _build(self, first: int, last: int) -> Run: ...
+    def _build(self, first: int, last: int) -> SurfaceRun: ...

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from airinterp.surfaces.layout import layouts_of, with_stored
+from airinterp.surfaces.provider import Blank, SurfaceProvider, SurfaceRun
 from airinterp.surfaces.readings import samples_between
-from airinterp.surfaces.recipe import Recipe
-from airinterp.surfaces.runs import Blank, Run, Runs
-from airinterp.surfaces.ticks import to_tick
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.surfaces.timeline import Timeline
+from airinterp.surfaces.times import to_tick
 from airinterp.tuning.stored import tunings
 from interpolation.arrays import TIME, Floats
 from interpolation.shape_functions import MeshSurface, ShapeFunctions
@@ -19,47 +19,47 @@ from interpolation.surface import Surface
 from interpolation.tuned import TunedMethod
 
 
-class FittedRuns(Runs):
+class FittingProvider(SurfaceProvider):
     has_monitors = True
 
-    def __init__(self, timeline: Timeline, recipe: Recipe) -> None:
-        self.timeline, self.recipe = timeline, recipe
-        self.method_name, self.description = recipe.template.name, recipe.key
-        self.has_intervals = recipe.template.has_intervals
+    def __init__(self, timeline: Timeline, served: ServedMethod) -> None:
+        self.timeline, self.served = timeline, served
+        self.method_name, self.description = served.template.name, served.key
+        self.has_intervals = served.template.has_intervals
         self.blends = not timeline.daily
         # Twelve meshes in space and time are too much work for one point's NowCast.
-        self.gives_aqi = timeline.daily or not recipe.meshes_in_time
-        if recipe.meshes_in_time:
+        self.gives_aqi = timeline.daily or not served.meshes_in_time
+        if served.meshes_in_time:
             self.series_steps = 1
-        if recipe.template.reach and recipe.template.distance == "sphere":
-            self.reach_km = recipe.template.reach
-        tuned = isinstance(recipe.template, TunedMethod)
+        if served.template.reach and served.template.distance == "sphere":
+            self.reach_km = served.template.reach
+        tuned = isinstance(served.template, TunedMethod)
         self._tunings = tunings(timeline.dataset, timeline.pollutant) if tuned else []
         # The first tuning also covers the steps before it.
         self._changes = [to_tick(tuning.valid_from) for tuning in self._tunings[1:]]
         self._tuning_ids = tuple(tuning.pk for tuning in self._tunings)
 
     def key(self, first: int, last: int) -> Hashable:
-        context, changes = self.recipe.context, self._changes
+        context, changes = self.served.context, self._changes
         revisions = self.timeline.fingerprint(first - context, last + context)
         tunings = self._tuning_ids[bisect_right(changes, first) : bisect_right(changes, last) + 1]
-        return self.timeline.identity, self.recipe.key, first, last, revisions, tunings
+        return self.timeline.identity, self.served.key, first, last, revisions, tunings
 
     def outside(self, tick: int, lon: Floats, lat: Floats) -> list[bool] | None:
         surface = self.surfaces(tick, tick)[0] if self.method_name == "sf" else None
         return surface.outside(lon, lat)[0].tolist() if isinstance(surface, MeshSurface) else None
 
     def require_work(self, places: int, steps: int) -> None:
-        self.recipe.require_work(places, steps, self.timeline.most_sites)
+        self.served.require_work(places, steps, self.timeline.most_sites)
 
     def require_runs(self, count: int, steps: int) -> None:
-        timeline, recipe = self.timeline, self.recipe
-        read = min(steps + 2 * recipe.context // timeline.step, len(timeline.ticks))
-        recipe.require_fits(count, read * timeline.most_sites)
+        timeline, served = self.timeline, self.served
+        read = min(steps + 2 * served.context // timeline.step, len(timeline.ticks))
+        served.require_fits(count, read * timeline.most_sites)
 
-    def _build(self, first: int, last: int) -> Run:
+    def _build(self, first: int, last: int) -> SurfaceRun:
         runs = [self._fit(start, end) for start, end in self._pieces(first, last)]
-        return Run([run.surfaces[0] for run in runs], sum(run.size for run in runs))
+        return SurfaceRun([run.surfaces[0] for run in runs], sum(run.size for run in runs))
 
     def _pieces(self, first: int, last: int) -> Iterator[tuple[int, int]]:
         """The ranges that can share a fit, with the same results as each step on its own."""
@@ -67,32 +67,32 @@ class FittedRuns(Runs):
         for tick in range(first, last + 1, self.timeline.step):
             following = tick + self.timeline.step
             retuned = bisect_right(self._changes, following) > bisect_right(self._changes, tick)
-            if tick == last or retuned or self.recipe.meshes_in_time:
+            if tick == last or retuned or self.served.meshes_in_time:
                 yield start, tick
                 start = following
 
-    def _fit(self, first: int, last: int) -> Run:
-        timeline, recipe = self.timeline, self.recipe
+    def _fit(self, first: int, last: int) -> SurfaceRun:
+        timeline, served = self.timeline, self.served
         ticks = np.arange(first, last + 1, timeline.step)
-        window = first - recipe.context, last + recipe.context
-        recipe.require_readings(sum(timeline.site_counts[timeline.between(*window)]))
+        window = first - served.context, last + served.context
+        served.require_readings(sum(timeline.site_counts[timeline.between(*window)]))
         samples = samples_between(timeline, *window)
         if samples is None:
-            return Run([Blank(len(ticks))], 0)
-        method = recipe.method(**self._extras(first)).fit(samples)
-        if isinstance(method, ShapeFunctions) and recipe.meshes_in_space:
+            return SurfaceRun([Blank(len(ticks))], 0)
+        method = served.method(**self._extras(first)).fit(samples)
+        if isinstance(method, ShapeFunctions) and served.meshes_in_space:
             steps = ticks.tolist()
-            layouts = with_stored(timeline, steps, layouts_of(samples, recipe, steps))
+            layouts = with_stored(timeline, steps, layouts_of(samples, served, steps))
             surface: Surface = method.surface(ticks.view(TIME), [each.mesh for each in layouts])
         else:
             surface = method.surface(ticks.view(TIME))
-        per_value = 400 if recipe.meshes_in_space else 16
-        per_sample = 1500 if recipe.meshes_in_time else 48
+        per_value = 400 if served.meshes_in_space else 16
+        per_sample = 1500 if served.meshes_in_time else 48
         size = per_sample * len(samples) + (100 + per_value * len(ticks)) * len(samples.sites)
-        return Run([surface], size)
+        return SurfaceRun([surface], size)
 
     def _extras(self, tick: int) -> dict[str, Any]:
         """The constructor's keywords that are not parameters."""
         if self._tunings:
             return self._tunings[bisect_right(self._changes, tick)].settings(self.method_name)
-        return {"tuning": {}} if isinstance(self.recipe.template, TunedMethod) else {}
+        return {"tuning": {}} if isinstance(self.served.template, TunedMethod) else {}

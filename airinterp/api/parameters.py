@@ -1,0 +1,132 @@
+"""Query parameters, declared once to give both their checking and their documentation.
+
+DRF's serializers would do the same, at more than the cost of a whole point query.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from drf_spectacular.utils import OpenApiParameter
+
+from airinterp.api.errors import ApiError
+from airinterp.surfaces.times import to_tick
+
+_LOST_PLUS = re.compile(r"(:\d\d(?:[.,]\d+)?|T\d{2,6}) (\d\d(?::?\d\d)?)$")
+_YEARS = range(1800, 2200)
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    help: str
+    expected: str
+    convert: Callable[[Any], Any]
+    schema: Mapping[str, Any]
+    default: Any = None
+    required: bool = False
+
+    def read(self, given: Mapping[str, Any]) -> Any:
+        value = given.get(self.name)
+        if value is None or value == "":
+            if self.required:
+                message = f"{self.name} is required: give {self.expected}"
+                raise ApiError(400, "missing_parameter", message, self.name)
+            return self.default
+        try:
+            return self.convert(value)
+        except (ValueError, TypeError, OverflowError):
+            message = f"{self.name} must be {self.expected}, not {repr(value)[:80]}"
+            raise ApiError(400, "invalid_parameter", message, self.name) from None
+
+    def optional(self) -> "Field":
+        return replace(self, required=False)
+
+    def documentation(self) -> OpenApiParameter:
+        return OpenApiParameter(
+            self.name,
+            dict(self.schema),
+            required=self.required,
+            description=self.help,
+            default=self.default,
+        )
+
+
+def documentation(*fields: Field) -> list[OpenApiParameter]:
+    return [field.documentation() for field in fields]
+
+
+def number(name: str, help: str, low: float, high: float, **options: Any) -> Field:
+    def convert(value: Any) -> float:
+        if isinstance(value, bool) or not low <= float(value) <= high:
+            raise ValueError
+        return float(value)
+
+    schema = {"type": "number", "minimum": low, "maximum": high}
+    return Field(name, help, f"a number from {low:g} to {high:g}", convert, schema, **options)
+
+
+def whole(name: str, help: str, low: int, high: int, **options: Any) -> Field:
+    def convert(value: str) -> int:
+        if not low <= int(value) <= high:
+            raise ValueError
+        return int(value)
+
+    schema = {"type": "integer", "minimum": low, "maximum": high}
+    return Field(name, help, f"a whole number from {low} to {high}", convert, schema, **options)
+
+
+def numbers(name: str, help: str, names: str) -> Field:
+    """A comma list, such as `W,S,E,N`."""
+
+    def convert(value: str) -> tuple[float, ...]:
+        parts = tuple(map(float, value.split(",")))
+        if len(parts) != names.count(",") + 1 or not all(abs(part) < 1e15 for part in parts):
+            raise ValueError
+        return parts
+
+    return Field(name, help, f"the numbers {names}", convert, {"type": "string"})
+
+
+def choice(name: str, help: str, choices: Sequence[str]) -> Field:
+    """The first choice is the default."""
+
+    def convert(value: str) -> str:
+        return choices[choices.index(value.lower())]
+
+    schema = {"type": "string", "enum": list(choices)}
+    return Field(name, help, "one of " + ", ".join(choices), convert, schema, choices[0])
+
+
+def switch(name: str, help: str) -> Field:
+    def convert(value: str) -> bool:
+        return bool(("false", "true", "0", "1", "no", "yes").index(value.lower()) % 2)
+
+    return Field(name, help, "true or false", convert, {"type": "boolean"}, False)
+
+
+def instant(name: str, help: str) -> Field:
+    """Gives a tick."""
+    expected = "an ISO 8601 time such as 2024-04-09T15:00:00Z"
+    schema = {"type": "string", "example": "2024-04-09T15:00:00Z"}
+    return Field(name, f"{help} ISO 8601; UTC unless it has an offset.", expected, _tick, schema)
+
+
+def _tick(value: Any) -> int:
+    if not isinstance(value, str):
+        raise TypeError
+    text = value.strip().upper()
+    # In a query string, an offset's unescaped + arrives as a space.
+    time = datetime.fromisoformat(_LOST_PLUS.sub(r"\1+\2", text) if " " in text else text)
+    if time.year not in _YEARS:
+        raise ValueError
+    return to_tick(time)
+
+
+LAT = number("lat", "Latitude, in WGS84 degrees.", -90, 90, required=True)
+LON = number("lon", "Longitude, in WGS84 degrees; negative in the west.", -180, 180, required=True)
+TIME = instant("time", "By default, the newest step.")
+START = instant("start", "The first time of the range.")
+END = instant("end", "The last time of the range, included. By default, the newest step.")

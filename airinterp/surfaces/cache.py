@@ -1,0 +1,33 @@
+"""Per-process caches with a size in bytes.
+
+Keys name the revisions that an entry was made from, so nothing is ever invalidated: an entry
+that is out of date is no longer asked for, and ages out.
+"""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+from cachetools import LRUCache
+
+Item = TypeVar("Item")
+
+
+class SizedCache(Generic[Item]):
+    def __init__(self, megabytes: int, size_of: Callable[[Item], int]) -> None:
+        self._items: LRUCache[Hashable, Item] = LRUCache(megabytes * 2**20, size_of)
+        self._lock = threading.Lock()
+
+    def find(self, key: Hashable) -> Item | None:
+        with self._lock:
+            return self._items.get(key)
+
+    def keep(self, key: Hashable, item: Item) -> Item:
+        with self._lock:
+            if self._items.getsizeof(item) <= self._items.maxsize:
+                self._items[key] = item
+        return item
+
+    def get(self, key: Hashable, make: Callable[[], Item]) -> Item:
+        item = self.find(key)
+        return self.keep(key, make()) if item is None else item
