@@ -2,6 +2,11 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
+from airinterp.db.libraries import prepare_bundled_libraries
+
+# As the first app, this is read before any other imports GeoDjango.
+prepare_bundled_libraries()
+
 
 class AirinterpConfig(AppConfig):
     name = "airinterp"

@@ -1,12 +1,12 @@
 """Django's settings, all taken from the environment. Reading them creates no file."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from csp.constants import NONE, SELF
-from django.http.request import split_domain_port
 from django.utils.functional import lazy
 from platformdirs import user_data_dir
 
@@ -82,7 +82,7 @@ MIDDLEWARE = [
     "airinterp.middleware.compression.Compression",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "airinterp.middleware.timing.Timing",
+    "airinterp.middleware.timing.RequestTimer",
     "airinterp.middleware.turns.Turns",
     "corsheaders.middleware.CorsMiddleware",
     "airinterp.middleware.pages.ContentPolicy",
@@ -159,7 +159,7 @@ WHITENOISE_MAX_AGE = 0 if DEBUG else 60
 # Security
 
 SECRET_KEY = env.text("AIRINTERP_SECRET_KEY") or lazy(kept_secret, str)(DATA_DIR / "secret-key")
-_HOST = split_domain_port(urlsplit(URL).netloc)[0]
+_HOST = re.sub(r"\.?(:\d+)?$", "", urlsplit(URL).netloc)
 _HOSTS = env.text("AIRINTERP_ALLOWED_HOSTS").replace(",", " ").split()
 ALLOWED_HOSTS = [*filter(None, [_HOST]), *_HOSTS, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [URL] if URL else []
