@@ -13,7 +13,6 @@ from django.conf import settings
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "true")
 
-QUEUES = ("ingest", "jobs")
 # What keeps the map current has a queue of its own, which users' jobs cannot starve.
 INGEST_TASKS = (
     "ingest.tasks.*",

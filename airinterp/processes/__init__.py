@@ -4,3 +4,4 @@ import sys
 
 # With -P, no module in the current folder can stand in for one of ours.
 AIRINTERP = [sys.executable, "-P", "-m", "airinterp"]
+QUEUES = ("ingest", "jobs")

@@ -1,6 +1,5 @@
 """A file that a worker or beat touches while it is well, for a container's health check."""
 
-from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +9,6 @@ from celery.signals import after_task_publish
 from airinterp.celery import app
 
 _SECONDS = 5
-
-
-def add_heartbeat_flag(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--heartbeat",
-        type=Path,
-        metavar="FILE",
-        help="touch this file every few seconds, while the broker is in reach",
-    )
 
 
 def touch_while_consuming(file: Path) -> None:

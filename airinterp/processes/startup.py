@@ -1,9 +1,11 @@
 """What each process does before it starts work."""
 
+from argparse import ArgumentParser
+from pathlib import Path
+
 from airinterp.checks import STARTUP
 from airinterp.cli.command import Command
 from airinterp.cli.database import open_database
-from airinterp.processes.kernels import ensure_kernels
 
 
 class ServiceCommand(Command):
@@ -11,6 +13,17 @@ class ServiceCommand(Command):
 
     def start_up(self) -> None:
         """Names any wrong setting, brings the database up to date, and compiles if need be."""
+        from airinterp.processes.kernels import ensure_kernels
+
         self.check(tags=[STARTUP])
         open_database()
         ensure_kernels()
+
+
+def add_heartbeat_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--heartbeat",
+        type=Path,
+        metavar="FILE",
+        help="touch this file every few seconds, while the queues are in reach",
+    )

@@ -2,9 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from airinterp.processes.heartbeat import add_heartbeat_flag, touch_on_sending
-from airinterp.processes.startup import ServiceCommand
-from airinterp.processes.worker import run_beat
+from airinterp.processes.startup import ServiceCommand, add_heartbeat_flag
 
 
 class Command(ServiceCommand):
@@ -15,6 +13,9 @@ class Command(ServiceCommand):
         add_heartbeat_flag(parser)
 
     def handle(self, *, heartbeat: Path | None, **_: Any) -> None:
+        from airinterp.processes.heartbeat import touch_on_sending
+        from airinterp.processes.worker import run_beat
+
         self.start_up()
         if heartbeat:
             touch_on_sending(heartbeat)

@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 from typing import Any
 
 from airinterp.cli import command
-from airinterp.processes.kernels import compile_kernels
 
 
 class Command(command.Command):
@@ -16,4 +15,6 @@ class Command(command.Command):
         )
 
     def handle(self, *, afresh: bool, **_: Any) -> None:
+        from airinterp.processes.kernels import compile_kernels
+
         compile_kernels(afresh)

@@ -1,11 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from airinterp.celery import QUEUES
 from airinterp.cli.command import BadInput
-from airinterp.processes.heartbeat import add_heartbeat_flag, touch_while_consuming
-from airinterp.processes.startup import ServiceCommand
-from airinterp.processes.worker import run_worker
+from airinterp.processes import QUEUES
+from airinterp.processes.startup import ServiceCommand, add_heartbeat_flag
 
 
 class Command(ServiceCommand):
@@ -25,6 +23,9 @@ class Command(ServiceCommand):
         add_heartbeat_flag(parser)
 
     def handle(self, *, queue: str | None, threads: int | None, beat: bool, **flags: Any) -> None:
+        from airinterp.processes.heartbeat import touch_while_consuming
+        from airinterp.processes.worker import run_worker
+
         if threads is not None and threads < 1:
             raise BadInput(f"--threads must be at least 1, not {threads}")
         self.start_up()
