@@ -12,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from airinterp.celery import INGEST_TASKS, app, schedule
 from airinterp.checks import STARTUP
 from airinterp.environment import Rate
+from tests.release.interface import setting_names
 from tests.support.compose import ROOT
 
 SOURCE = ROOT / "airinterp" / "settings.py"
@@ -85,10 +86,8 @@ def test_a_wrong_value_is_refused_by_name_and_no_password_is_shown(read, name, v
 
 
 def test_every_variable_is_documented():
-    code = SOURCE.read_text() + SOURCE.with_name("environment.py").read_text()
-    names = set(re.findall(r'"(AIRINTERP_\w+|[A-Z]+_URL)"', code))
     page = (ROOT / "docs" / "settings.md").read_text()
-    assert names == set(re.findall(r"^\| `(AIRINTERP_\w+|[A-Z]+_URL)`", page, re.MULTILINE))
+    assert setting_names() == set(re.findall(r"^\| `(\w+)`", page, re.MULTILINE))
 
 
 @pytest.mark.parametrize(
