@@ -24,7 +24,7 @@ _STEPS_A_SURFACE = 2_000
 
 
 @dataclass
-class Tally:
+class ValueCount:
     """Counts the values as they are made, and those that are missing."""
 
     total: int
@@ -40,7 +40,7 @@ class Tally:
 
 
 def at_places(
-    model: Model, places: Places, times: Times | None, tally: Tally
+    model: Model, places: Places, times: Times | None, count: ValueCount
 ) -> Iterator[tuple[slice, slice, Layers]]:
     """Which times, which places, and their layers of shape (times, places)."""
     lon, lat = places.lon, places.lat
@@ -50,23 +50,23 @@ def at_places(
                 layers = layers_of(surface.intervals_at(lon[where], lat[where], LEVEL))
             else:
                 layers = layers_of(surface.at(lon[where], lat[where]))
-            tally.add(layers["value"])
+            count.add(layers["value"])
             yield when, where, layers
 
 
-def at_pairs(model: Model, places: Places, tally: Tally) -> Iterator[pl.DataFrame]:
+def at_pairs(model: Model, places: Places, count: ValueCount) -> Iterator[pl.DataFrame]:
     """The places' own rows, in their order, with the estimates added."""
     estimate = model.estimate if model.method.has_intervals else model.predict
     lon, lat, time = places.lon, places.lat, places.time
     for rows in _slices(len(places), _VALUES_A_PIECE):
         layers = layers_of(estimate(lon[rows], lat[rows], None if time is None else time[rows]))
-        tally.add(layers["value"])
+        count.add(layers["value"])
         frame = places.frame[rows].select("id", "lon", "lat", "time")
         yield frame.with_columns(pl.Series(name, values) for name, values in layers.items())
 
 
 def on_grid(
-    model: Model, grid: Grid, times: Times | None, intervals: bool, tally: Tally
+    model: Model, grid: Grid, times: Times | None, intervals: bool, count: ValueCount
 ) -> Iterator[Floats | Estimates]:
     """Blocks of shape (times, height, width)."""
     layers = 3 if intervals else 1
@@ -78,7 +78,7 @@ def on_grid(
             part = surface.intervals_on(band, LEVEL) if intervals else surface.on(band)
             for layer, values in zip(block, layers_of(part).values(), strict=True):
                 layer[:, rows] = values
-            tally.add(block[0, :, rows])
+            count.add(block[0, :, rows])
         yield Estimates(*block) if intervals else block[0]
 
 

@@ -1,6 +1,5 @@
 """Measurements and targets in, a file of estimates out."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import tzinfo
@@ -11,11 +10,12 @@ import numpy as np
 import polars as pl
 
 from airinterp.batch import estimates, sizes
-from airinterp.batch.estimates import Progress, Tally
+from airinterp.batch.estimates import Progress, ValueCount
 from airinterp.batch.model import Model
 from airinterp.export import tables
 from airinterp.export.atomic import replacing
-from airinterp.export.labels import AIRNOW, SIMULATED, Quantity, time_label
+from airinterp.export.extensions import extension_of
+from airinterp.export.labels import time_label
 from airinterp.export.rasters import Raster, write_raster
 from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
@@ -53,61 +53,58 @@ def interpolate(
     places, steps = sizes.count_places(targets), 1 if paired or times is None else len(times)
     sizes.check_output(output, targets)
     sizes.check_size(output, places, steps, most_values)
-    model, tally = Model.fit(measurements, settings, zone), Tally(places * steps, progress)
+    model, count = Model.fit(measurements, settings, zone), ValueCount(places * steps, progress)
     if isinstance(targets, Grid):
-        _write_grid(model, targets, times, output, palette, tally)
+        _write_grid(model, targets, times, output, palette, count)
     elif paired:
-        _write_pairs(model, targets, output, tally)
+        _write_pairs(model, targets, output, count)
     else:
-        _write_places(model, targets, times, output, tally)
-    return Outcome(tally.done, tally.missing, tuple(_remarks(model, tally)))
-
-
-def quantity_of(model: Model) -> Quantity:
-    found = model.measurements
-    source = AIRNOW if found.airnow else f"{found.source}."
-    notice = SIMULATED if found.simulated else f"Estimated by airinterp from {source}"
-    method = json.dumps(model.method.describe())
-    return Quantity(found.pollutant, found.label, found.unit, found.simulated, notice, method)
+        _write_places(model, targets, times, output, count)
+    return Outcome(count.done, count.missing, tuple(_remarks(model, count)))
 
 
 def _write_grid(
-    model: Model, grid: Grid, times: Times | None, output: str | Path, palette: str, tally: Tally
+    model: Model,
+    grid: Grid,
+    times: Times | None,
+    output: str | Path,
+    palette: str,
+    count: ValueCount,
 ) -> None:
     if model.method.distance == "sphere":
         require_degrees(grid.lons, grid.lats)
     # A few extreme readings would leave every other value in one colour.
     low, high = np.quantile(model.method.samples.value, [0.005, 0.995])
     span = 0 if model.measurements.is_pollutant else low, high
-    raster = Raster(grid, times, quantity_of(model), _daily(model, times), palette, span)
-    intervals = model.method.has_intervals and sizes.extension_of(output) not in _WITHOUT_INTERVALS
-    write_raster(output, raster, estimates.on_grid(model, grid, times, intervals, tally))
+    raster = Raster(grid, times, model.caption, _daily(model, times), palette, span)
+    intervals = model.method.has_intervals and extension_of(output) not in _WITHOUT_INTERVALS
+    write_raster(output, raster, estimates.on_grid(model, grid, times, intervals, count))
 
 
-def _write_pairs(model: Model, places: Places, output: str | Path, tally: Tally) -> None:
+def _write_pairs(model: Model, places: Places, output: str | Path, count: ValueCount) -> None:
     dates = places.dated and model.measurements.daily
-    frames = estimates.at_pairs(replace(model, zone=None) if dates else model, places, tally)
+    frames = estimates.at_pairs(replace(model, zone=None) if dates else model, places, count)
     if dates:
         frames = (frame.cast({"time": pl.Date}) for frame in frames)
-    tables.write_table(output, frames, quantity_of(model))
+    tables.write_table(output, frames, model.caption)
 
 
 def _write_places(
-    model: Model, places: Places, times: Times | None, output: str | Path, tally: Tally
+    model: Model, places: Places, times: Times | None, output: str | Path, count: ValueCount
 ) -> None:
-    pieces = estimates.at_places(model, places, times, tally)
+    pieces = estimates.at_places(model, places, times, count)
     frame = places.frame.select("id", "lon", "lat")
-    if sizes.extension_of(output) == ".nc":
+    if extension_of(output) == ".nc":
         from airinterp.export.netcdf import write_series
 
         with replacing(output) as draft:
-            write_series(draft, frame, times, quantity_of(model), pieces)
+            write_series(draft, frame, times, model.caption, pieces)
         return
     blocks = (
-        tables.Block(frame[where], None if times is None else times[when], layers)
+        tables.Rows(frame[where], None if times is None else times[when], layers)
         for when, where, layers in pieces
     )
-    tables.write_blocks(output, blocks, _daily(model, times), quantity_of(model))
+    tables.write_blocks(output, blocks, _daily(model, times), model.caption)
 
 
 def _daily(model: Model, times: Times | None) -> bool:
@@ -115,26 +112,26 @@ def _daily(model: Model, times: Times | None) -> bool:
     return model.measurements.daily and whole_days
 
 
-def _remarks(model: Model, tally: Tally) -> Iterator[str]:
+def _remarks(model: Model, count: ValueCount) -> Iterator[str]:
     samples, method = model.method.samples, model.method
-    if tally.missing == tally.done:
+    if count.missing == count.done:
         lon, lat = samples.sites.lon, samples.sites.lat
         extent = f"{lon.min():g},{lat.min():g},{lon.max():g},{lat.max():g}"
         ends = [time_label(time, model.measurements.daily) for time in samples.steps[[0, -1]]]
         period = f", from {ends[0]} to {ends[1]}" if model.measurements.timed else ""
         yield f"No target has an estimate. The samples lie in W,S,E,N {extent}{period}."
-    elif tally.missing:
+    elif count.missing:
         causes = [
             *([f"beyond --reach {method.reach:g}"] if method.reach else []),
             *(["outside the mesh"] if getattr(method, "outside", None) == "none" else []),
             "with no samples near enough",
         ]
         yield (
-            f"{tally.missing:,} of {tally.done:,} values are empty, for targets "
+            f"{count.missing:,} of {count.done:,} values are empty, for targets "
             f"{' or '.join(causes)}."
         )
     moving = len(samples.steps) > 1 and len(samples.sites) > 0.9 * len(samples)
-    if tally.missing and moving and method.approach == "reduction":
+    if count.missing and moving and method.approach == "reduction":
         yield "Most positions have one sample: for moving sensors, use idw by --approach extension."
     if model.measurements.airnow:
-        yield quantity_of(model).notice
+        yield model.caption.notice

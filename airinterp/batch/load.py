@@ -30,13 +30,17 @@ class Loaded:
     notes: tuple[str, ...]
 
 
-def check_name(name: str) -> None:
+def check_name(name: str, parameter: str = "dataset") -> None:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
         message = f"A dataset's name has 1 to 64 letters, digits, - and _, unlike {quoted(name)}"
-        raise InterpolationError(message, "dataset")
+        raise InterpolationError(message, parameter)
     if name.lower() in RESERVED_NAMES:
         message = f"The name {name} is kept for the service's own data; choose another"
-        raise InterpolationError(message, "dataset")
+        raise InterpolationError(message, parameter)
+
+
+def name_taken(name: str) -> str:
+    return f"The name {name} is taken; choose another"
 
 
 def load(
@@ -45,7 +49,14 @@ def load(
     owner: Any = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Loaded:
-    """Adds readings to the dataset of that name and owner, making it if need be, and builds it.
+    """Stores the readings, and builds what the service keeps of them."""
+    loaded = store(quantities, name, owner)
+    build_pending(loaded.dataset, progress)
+    return loaded
+
+
+def store(quantities: Sequence[Measurements], name: str, owner: Any = None) -> Loaded:
+    """Adds readings to the dataset of that name and owner, making it if need be.
 
     Either all of them are stored or none. They replace what their sites had at those times.
     """
@@ -60,7 +71,6 @@ def load(
             )
             for measurements, frame in zip(quantities, frames, strict=True)
         }
-    build_pending(dataset, progress)
     moved = sum(frame["time"].ne(frame["time"].dt.truncate(step)).sum() for frame in frames)
     note = f"Put {moved:,} readings at the start of their hour, averaging those of one site."
     return Loaded(dataset, written, (note,) if moved else ())
@@ -83,7 +93,7 @@ def _storable(measurements: Measurements, step: timedelta) -> pl.DataFrame:
     frame = measurements.frame
     require_degrees(frame["lon"].to_numpy(), frame["lat"].to_numpy())
     if (steps := frame["time"].dt.truncate(step).n_unique()) > MOST_STEPS:
-        cause = f"it has {steps:,} time steps, and the limit is {MOST_STEPS:,}"
+        cause = f"it has {steps:,} time steps, and the limit is {MOST_STEPS:,}; load it in parts"
         raise FormatError(measurements.source, None, cause)
     lon = pl.col("lon")
     return frame.with_columns(pl.when(lon.abs() > 180).then(lon - 360 * lon.sign()).otherwise(lon))
@@ -94,7 +104,7 @@ def _dataset(name: str, owner: Any, step: timedelta, quantities: Sequence[Measur
     defaults = {"kind": Dataset.Kind.TABLE, "owner": owner, "step": step, "simulated": simulated}
     dataset, _ = Dataset.objects.get_or_create(name=name, defaults=defaults)
     if dataset.kind != Dataset.Kind.TABLE or dataset.owner != owner:
-        raise InterpolationError(f"The name {name} is taken; choose another", "dataset")
+        raise InterpolationError(name_taken(name), "dataset")
     if dataset.step != step:
         message = f"{name} holds {_PERIODS[dataset.step]} data, and these are {_PERIODS[step]}"
         raise InterpolationError(f"{message}; load them into another dataset", "dataset")

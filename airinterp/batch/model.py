@@ -4,6 +4,7 @@ No estimate is given beyond 300 km from every site, a pollutant is never below 0
 inside a day of daily data gets that day's value.
 """
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
@@ -12,9 +13,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike
 
+from airinterp.batch.served import ServedMethod, StoredMeasurements
 from airinterp.defaults import defaults_for
+from airinterp.export.labels import AIRNOW, SIMULATED, Caption
 from ingest.formats.measurements import Measurements
 from interpolation import registry
 from interpolation.arrays import TIME, Floats, Times, as_times
@@ -28,11 +30,6 @@ LEVEL = 0.9
 def method_defaults(settings: Mapping[str, Any], measurements: Measurements) -> dict[str, Any]:
     """What fills in the parameters that `settings` leave out."""
     return defaults_for(settings, measurements.defaults)
-
-
-def build_method(settings: Mapping[str, Any], measurements: Measurements) -> Method:
-    """The unfitted method that `settings` describe."""
-    return registry.build(settings, method_defaults(settings, measurements))
 
 
 def floor_of(measurements: Measurements) -> float | None:
@@ -59,9 +56,13 @@ def days_of(times: Times, zone: tzinfo | None) -> Times:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A fitted method under those rules. `zone` is where the days of daily data begin and end."""
+    """A fitted method under those rules. `zone` is where the days of daily data begin and end.
+
+    `estimator` is the method itself, or for a stored dataset the method as the API runs it.
+    """
 
     method: Method
+    estimator: Method | ServedMethod
     measurements: Measurements
     zone: tzinfo | None = None
 
@@ -69,20 +70,30 @@ class Model:
     def fit(
         cls, measurements: Measurements, settings: Mapping[str, Any], zone: tzinfo | None = None
     ) -> Self:
-        method = build_method(settings, measurements)
-        return cls(method.fit(measurements.samples()), measurements, zone)
+        method = registry.build(settings, method_defaults(settings, measurements))
+        if isinstance(measurements, StoredMeasurements):
+            served = ServedMethod(method, measurements)
+            return cls(served.first, served, measurements, zone)
+        return cls(method, method.fit(measurements.samples()), measurements, zone)
+
+    @property
+    def caption(self) -> Caption:
+        found = self.measurements
+        source = AIRNOW if found.airnow else f"{found.source}."
+        notice = SIMULATED if found.simulated else f"Estimated by airinterp from {source}"
+        method = json.dumps(self.method.describe())
+        return Caption(found.pollutant, found.label, found.unit, found.simulated, notice, method)
 
     def surface(self, times: Any = None) -> Surface:
         """For daily data, `times` are dates, not instants, so the zone does not move them."""
-        return _Clipped(self.method.surface(self._steps(times, None)), self.measurements)
+        return _Clipped(self.estimator.surface(self._steps(times, None)), self.measurements)
 
-    def predict(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> Floats:
-        return clip(self.method.predict(lon, lat, self._steps(time, self.zone)), self.measurements)
+    def predict(self, lon: Floats, lat: Floats, time: Any = None) -> Floats:
+        values = self.estimator.predict(lon, lat, self._steps(time, self.zone))
+        return clip(values, self.measurements)
 
-    def estimate(
-        self, lon: ArrayLike, lat: ArrayLike, time: Any = None, level: float = LEVEL
-    ) -> Estimates:
-        estimates = self.method.estimate(lon, lat, self._steps(time, self.zone), level)
+    def estimate(self, lon: Floats, lat: Floats, time: Any = None) -> Estimates:
+        estimates = self.estimator.estimate(lon, lat, self._steps(time, self.zone), LEVEL)
         return _clip_all(estimates, self.measurements)
 
     def _steps(self, times: Any, zone: tzinfo | None) -> Any:

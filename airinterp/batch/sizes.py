@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from airinterp.export import rasters, tables
-from airinterp.export.atomic import require_writable
+from airinterp.export.extensions import RASTERS, TABLES, extension_of, require_extension
 from airinterp.plurals import counted
 from ingest.formats.places import Places
 from interpolation.errors import InterpolationError
@@ -16,27 +15,18 @@ _MOST_VALUES_IN = {".geojson": 20_000_000}
 _MOST_STEPS_IN = {".gif": 2_000, ".tif": 20_000, ".tiff": 20_000}
 
 
-def extension_of(output: str | Path) -> str:
-    return ".csv" if output == tables.STANDARD_OUTPUT else Path(output).suffix.lower()
-
-
 def count_places(targets: Places | Grid) -> int:
     return targets.width * targets.height if isinstance(targets, Grid) else len(targets)
 
 
 def check_output(output: str | Path, targets: Places | Grid) -> None:
-    """Whatever can be refused before the samples are read."""
-    extension = extension_of(output)
-    if extension not in rasters.EXTENSIONS:
-        endings = ", ".join(rasters.EXTENSIONS)
-        raise InterpolationError(f"{output} must end in one of {endings}", "output")
+    """Whatever can be refused before the samples are read. It looks at the name alone."""
+    extension = require_extension(output, (*TABLES, *RASTERS))
     if isinstance(targets, Grid):
         _check_grid(targets)
-    elif extension not in (*tables.EXTENSIONS, *([".nc"] if targets.time is None else [])):
+    elif extension not in (*TABLES, *([".nc"] if targets.time is None else [])):
         message = f"{extension} needs --grid; for these places, write .csv, .parquet or .geojson"
         raise InterpolationError(message, "output")
-    if output != tables.STANDARD_OUTPUT:
-        require_writable(output)
 
 
 def check_size(output: str | Path, places: int, steps: int, most_values: int = MOST_VALUES) -> None:

@@ -1,43 +1,91 @@
 """A stored dataset's readings as measurements. Django must be set up before this is imported."""
 
+from bisect import bisect_right
+from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
 
+from airinterp.batch.served import StoredMeasurements, TuningOf
 from airinterp.defaults import dataset_defaults
+from airinterp.tuning.stored import tunings
 from ingest.formats.errors import quoted
 from ingest.formats.limits import Limits
-from ingest.formats.measurements import Measurements
 from ingest.formats.measurements.part import conformed
 from ingest.formats.measurements.quantities import Quantity
 from ingest.models import Dataset, Step
-from ingest.store import aware, read_frame
+from ingest.store import aware, naive, read_frame
+from interpolation.arrays import TIME, Times
 from interpolation.errors import InterpolationError
+from interpolation.parameters import PARAMETERS
+
+Moment = np.datetime64 | None
 
 # Further than any default lag, or the history that a method learns a site's level from.
-_MARGIN_STEPS = 24 * 7
+MARGIN_STEPS = 24 * 7
+
+_EARLIEST, _LATEST = np.array(["0001-01-01", "9999-12-31"], TIME)
+_MOST_NAMED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Holdings:
+    """What a dataset has of one quantity in a period: the steps, oldest first, and their size."""
+
+    quantity: Quantity
+    times: Times
+    readings: int
 
 
 def find_dataset(name: str) -> Dataset:
     if dataset := Dataset.objects.filter(name=name).first():
         return dataset
-    known = ", ".join(Dataset.objects.order_by("name").values_list("name", flat=True)[:20])
-    raise InterpolationError(f"There is no dataset {quoted(name)}; there are {known}", "dataset")
+    known = Dataset.objects.order_by("name").values_list("name", flat=True)[:_MOST_NAMED]
+    hint = f"--dataset takes {', '.join(known)}" if known else "ingest or load makes one"
+    raise InterpolationError(f"There is no dataset {quoted(name)}; {hint}", "dataset")
+
+
+def survey(
+    dataset: Dataset,
+    pollutant: str | None = None,
+    start: Moment = None,
+    end: Moment = None,
+    most_readings: int = Limits.rows,
+) -> Holdings:
+    """Reads no readings. Refuses a period that has none, or more than `most_readings`."""
+    quantity = _quantity(dataset, pollutant)
+    steps = Step.objects.filter(dataset=dataset, pollutant=quantity.key, site_count__gt=0)
+    if start is not None:
+        steps = steps.filter(time__gte=aware(start))
+    if end is not None:
+        steps = steps.filter(time__lte=aware(end))
+    counts = dict(steps.order_by("time").values_list("time", "site_count"))
+    if not counts:
+        message = f"The dataset {dataset.name} has no {quantity.label} readings in that period"
+        raise InterpolationError(message, "start")
+    if (readings := sum(counts.values())) > most_readings:
+        message = f"That is {readings:,} readings, and the limit is {most_readings:,}"
+        raise InterpolationError(f"{message}. Give a shorter period.", "start")
+    return Holdings(quantity, np.array([naive(time) for time in counts], TIME), readings)
 
 
 def stored_measurements(
     dataset: Dataset,
     pollutant: str | None = None,
-    start: np.datetime64 | None = None,
-    end: np.datetime64 | None = None,
+    start: Moment = None,
+    end: Moment = None,
     drop_above: float | None = None,
-    surroundings: bool = False,
-) -> Measurements:
-    """The readings of a period; with `surroundings`, also those that its estimates draw on."""
-    quantity = _quantity(dataset, pollutant)
-    margin = np.timedelta64(dataset.step * (_MARGIN_STEPS if surroundings else 0))
-    first, last = None if start is None else start - margin, None if end is None else end + margin
-    _require_few(dataset, quantity.key, first, last)
+    max_lag: str | None = None,
+    surroundings: bool = True,
+) -> StoredMeasurements:
+    """The readings of a period, and those around it that its estimates draw on.
+
+    `max_lag` is the method's, as text. With `drop_above` the readings are no longer those that
+    the stored tunings were made from, so methods tune themselves afresh.
+    """
+    first, last = _widened(dataset, start, end, max_lag)
+    held = survey(dataset, pollutant, first, last)
+    quantity = held.quantity
     stored = read_frame(dataset, quantity.key, first, last)
     frame = stored if drop_above is None else stored.filter(stored["value"] <= drop_above)
     if frame.is_empty():
@@ -46,7 +94,7 @@ def stored_measurements(
         )
     dropped = len(stored) - len(frame)
     daily, airnow = dataset.step >= timedelta(days=1), dataset.kind == Dataset.Kind.AIRNOW
-    return Measurements(
+    return StoredMeasurements(
         conformed(frame),
         quantity.key,
         quantity.label,
@@ -57,13 +105,29 @@ def stored_measurements(
         airnow=airnow,
         notes=(f"Dropped {dropped:,} readings above {drop_above:g}.",) if dropped else (),
         defaults=dataset_defaults(dataset.step, airnow, dataset.time_scale),
+        tunings=_tunings(dataset, held) if drop_above is None else {},
     )
+
+
+def _widened(
+    dataset: Dataset, start: Moment, end: Moment, max_lag: str | None
+) -> tuple[Moment, Moment]:
+    lags = [PARAMETERS["max_lag"].parse(lag) for lag in (max_lag or "auto").split(",")]
+    if any(lag is None for lag in lags):
+        return None, None
+    step = np.timedelta64(dataset.step)
+    # The step after a time has a share in its estimate.
+    spans = (lag + step for lag in lags if isinstance(lag, np.timedelta64))
+    margin = max([step * MARGIN_STEPS, *spans])
+    first = None if start is None else max(start - margin, _EARLIEST)
+    return first, None if end is None else min(end + margin, _LATEST)
 
 
 def _quantity(dataset: Dataset, pollutant: str | None) -> Quantity:
     if dataset.kind == Dataset.Kind.STREAM:
         raise InterpolationError(f"{dataset.name} is a stream, which keeps no readings", "dataset")
-    held = sorted(set(Step.objects.filter(dataset=dataset).values_list("pollutant", flat=True)))
+    steps = Step.objects.filter(dataset=dataset).order_by("pollutant")
+    held = list(steps.values_list("pollutant", flat=True).distinct())
     if not held:
         raise InterpolationError(f"The dataset {dataset.name} has no readings yet", "dataset")
     quantity = Quantity.named(pollutant or (held[0] if len(held) == 1 else "pm25"))
@@ -73,16 +137,9 @@ def _quantity(dataset: Dataset, pollutant: str | None) -> Quantity:
     return quantity
 
 
-def _require_few(
-    dataset: Dataset, pollutant: str, start: np.datetime64 | None, end: np.datetime64 | None
-) -> None:
-    steps = Step.objects.filter(dataset=dataset, pollutant=pollutant)
-    if start is not None:
-        steps = steps.filter(time__gte=aware(start))
-    if end is not None:
-        steps = steps.filter(time__lte=aware(end))
-    if (rows := sum(steps.values_list("site_count", flat=True))) > Limits.rows:
-        raise InterpolationError(
-            f"That is {rows:,} readings, and the limit is {Limits.rows:,}. Give a shorter period.",
-            "start",
-        )
+def _tunings(dataset: Dataset, held: Holdings) -> dict[np.datetime64, TuningOf]:
+    """From the one that serves the first step. Each is read from the database when first used."""
+    stored = tunings(dataset, held.quantity.key)
+    starts = [np.datetime64(naive(tuning.valid_from), "us") for tuning in stored]
+    past = max(0, bisect_right(starts, held.times[0]) - 1)
+    return {start: one.settings for start, one in zip(starts[past:], stored[past:], strict=True)}

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 from importlib import import_module
 
@@ -10,6 +11,10 @@ from airinterp.cli.overview import overview
 
 # These work on files, and start Django's apps only if they are given a dataset.
 _FILE_COMMANDS = ("interpolate", "validate", "exposure", "census", "stream", "simulate")
+# These write a draft of their output, which must not outlive them.
+_DRAFTING_COMMANDS = ("interpolate", "validate", "exposure", "census", "backup")
+# These import nothing that needs Django's apps until they run.
+_QUICK_HELP = ("load", "serve", "web", "worker", "beat", "compile")
 
 
 def main() -> None:
@@ -20,6 +25,8 @@ def main() -> None:
         print("airinterp", import_module("importlib.metadata").version("airinterp"))
     else:
         _tune_runtime()
+        if argv[1] in _DRAFTING_COMMANDS:
+            _unwind_on_signals()
         _run(argv)
 
 
@@ -31,13 +38,24 @@ def _tune_runtime() -> None:
     gc.set_threshold(50_000)
 
 
+def _unwind_on_signals() -> None:
+    """Being stopped by `kill`, `timeout` or a closed terminal runs `finally`, as Ctrl-C does."""
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda caught, _: sys.exit(128 + caught))
+
+
 def _run(argv: list[str]) -> None:
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
+    if len(argv) == 3 and argv[1] == "help" and not argv[2].startswith("-"):
+        argv = [argv[0], argv[2], "--help"]
+    asks_help = not {"-h", "--help"}.isdisjoint(argv)
     try:
-        if argv[1] in _FILE_COMMANDS:
+        if argv[1] in _FILE_COMMANDS or (asks_help and argv[1] in _QUICK_HELP):
             import_module(f"airinterp.management.commands.{argv[1]}").Command().run_from_argv(argv)
         else:
             # Django would hide a wrong setting, and then not know our commands.

@@ -3,12 +3,14 @@
 import os
 import sys
 from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
-from typing import Any
+from collections.abc import Iterable
+from typing import IO, Any
 
 from django.core.management.base import BaseCommand, CommandError, handle_default_options
 from django.db import InterfaceError, OperationalError
 
 from airinterp.cli.database import open_database
+from airinterp.cli.flags import flag
 from ingest.formats.errors import FormatError
 from interpolation.errors import InterpolationError
 
@@ -27,10 +29,13 @@ class Command(BaseCommand):
     """Turns bad input into one message and status 2.
 
     `help` and `example` are plain strings, which `airinterp --help` reads without importing.
+    `usage` replaces the list of every flag. A command imports its work in `handle`, so that its
+    own help is quick too.
     A command with no `needs_database` runs before Django's apps are loaded: it calls
     `open_database` before it imports a model.
     """
 
+    usage = ""
     example = ""
     needs_database = True
     requires_system_checks: list[str] = []
@@ -38,6 +43,9 @@ class Command(BaseCommand):
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> Any:
         parser: ArgumentParser = super().create_parser(prog_name, subcommand, **kwargs)
         parser.formatter_class = RawDescriptionHelpFormatter
+        # A script that shortened a flag would break when a later version added one like it.
+        parser.allow_abbrev = False
+        parser.usage = f"%(prog)s {self.usage}" if self.usage else None
         parser.epilog = f"example:\n  {self.example}" if self.example else None
         return parser
 
@@ -51,9 +59,12 @@ class Command(BaseCommand):
                 open_database()
             return super().execute(*args, **options)
         except (FormatError, InterpolationError) as error:
-            raise BadInput(str(error)) from error
+            raise BadInput(_with_flag(str(error), options)) from error
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
             raise BadInput(_describe(error)) from error
+        except MemoryError as error:
+            advice = "Give a shorter period or fewer places, or use a larger machine."
+            raise CommandError(f"There is not enough memory. {advice}") from error
         except (OperationalError, InterfaceError) as error:
             cause = str(error).partition("\n")[0]
             raise CommandError(f"The database failed: {cause}") from error
@@ -66,15 +77,44 @@ class Command(BaseCommand):
             self.execute(*vars(options).pop("args", ()), **vars(options))
             sys.stdout.flush()
         except KeyboardInterrupt:
+            report([f"airinterp {argv[1]}: Interrupted."])
             sys.exit(_INTERRUPTED)
         except BrokenPipeError:
-            # The reader, such as `head`, has all it wants. Python would complain on its way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            # The reader, such as `head`, has all it wants.
+            _discard(sys.stdout)
         except (CommandError, OSError) as error:
             if options.traceback:
                 raise
-            print(f"airinterp {argv[1]}: {_describe(error)}", file=sys.stderr)
+            report([f"airinterp {argv[1]}: {_describe(error)}"])
+            try:
+                sys.stdout.flush()
+            except OSError:
+                _discard(sys.stdout)
             sys.exit(getattr(error, "returncode", 1))
+
+
+def report(notes: Iterable[str]) -> None:
+    """Prints on standard error. The work goes on if nobody is reading that any more."""
+    try:
+        for note in notes:
+            print(note, file=sys.stderr)
+    except BrokenPipeError:
+        _discard(sys.stderr)
+
+
+def _discard(stream: IO[str]) -> None:
+    """Python would try to write the rest again on its way out, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _with_flag(message: str, options: dict[str, Any]) -> str:
+    """Names a parameter as it was typed.
+
+    >>> _with_flag("max_lag must be a duration", {"max_lag": "soon"})
+    '--max-lag must be a duration'
+    """
+    name, must, rest = message.partition(" must be ")
+    return flag(name) + must + rest if options.get(name) is not None else message
 
 
 def _describe(error: Exception) -> str:

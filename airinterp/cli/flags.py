@@ -2,52 +2,94 @@
 
 import re
 from argparse import ArgumentParser
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
 from typing import Any
 
 import numpy as np
 
+from airinterp.defaults import REACH_KM
 from ingest.formats.options import OPTIONS, ReadOptions
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
-from interpolation.parameters import PARAMETERS
+from interpolation.parameters import PARAMETERS, Parameter
 from interpolation.registry import DEFAULT_METHOD, METHODS
 
 # Places have their own columns, but are written in the samples' locale unless a flag says not.
 _PLACE_COLUMNS = ("id_column", "lon_column", "lat_column", "time_column", "sheet")
 _LOCALE = ("timezone", "date_order", "decimal", "encoding")
-_METAVARS = {"count": "N", "number": "X", "duration": "SPAN"}
+_METAVARS = {"count": "N", "number": "X", "duration": "SPAN", "date": "DATE"}
+_READING_METAVARS = {"pollutant": "NAME", "drop_above": "X", "timezone": "ZONE", "encoding": "NAME"}
+_METHOD_HELP = (
+    "Inverse distance weighting, shape functions, radial basis functions, kriging, or the most "
+    f"accurate, tuned to the readings. Default: {DEFAULT_METHOD}."
+)
+# Spelled out, since asking the methods would load their kernels.
+_TAKEN_BY = {
+    "approach": "idw, sf, rbf",
+    "neighbors": "idw, rbf, kriging",
+    "power": "idw",
+    "time_scale": "idw, sf, rbf",
+    "max_distance": "idw",
+    "max_edge": "sf",
+    "outside": "sf",
+    "kernel": "rbf",
+    "radius": "rbf",
+}
+_DEFAULTS = {
+    "approach": "reduction",
+    "distance": "sphere",
+    "neighbors": "10, 30, 16 in that order; all takes every sample",
+    "power": "5",
+    "time_scale": "the readings' extent in space over their extent in time",
+    "max_distance": "none",
+    "max_lag": "3h for hourly data, 7d for daily, none for extension on files",
+    "reach": f"{REACH_KM}, or none with planar",
+    "max_edge": "none",
+    "outside": "none",
+    "kernel": "thin_plate",
+}
 
 
 def add_input_flags(parser: ArgumentParser) -> None:
-    """SAMPLES or --dataset, and how to read files."""
+    """SAMPLES or --dataset."""
+    help = "Files or folders of measurements: AirNow's, EPA's, or tables of positions and values."
+    parser.add_argument("samples", nargs="*", metavar="SAMPLES", help=help)
+    help = "Use the readings of a stored dataset, such as airnow, in place of SAMPLES."
+    parser.add_argument("--dataset", metavar="NAME", help=help)
+
+
+def add_choice(
+    parser: ArgumentParser, name: str, choices: Sequence[str], help: str, default: str | None = None
+) -> None:
+    """In any case, as the method's parameters are."""
+    shown = "|".join(choices)
     parser.add_argument(
-        "samples", nargs="*", metavar="SAMPLES", help="Files or folders of measurements."
+        name, choices=choices, type=str.lower, default=default, metavar=shown, help=help
     )
-    parser.add_argument(
-        "--dataset", metavar="NAME", help="Use a stored dataset's readings instead."
-    )
-    add_reading_flags(parser)
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:
     # Lets values such as `--grid -125,24,-66,50,1` and `--timezone -05:00` start with a minus.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
-    group = parser.add_argument_group("reading files")
+    group = parser.add_argument_group(
+        "reading the measurements",
+        "Needed only for what is not recognised. A COLUMN is a title, or a number from 1.",
+    )
     for name, option in OPTIONS.items():
         if name != "population_column":
-            group.add_argument(_flag(name), metavar=_metavar(name), help=option.metadata["help"])
+            group.add_argument(flag(name), metavar=_metavar(name), help=option.metadata["help"])
 
 
-def add_places_flags(parser: ArgumentParser, population: bool = True) -> None:
-    group = parser.add_argument_group("reading places")
+def add_places_flags(parser: ArgumentParser, of: str, population: bool = True) -> None:
+    """`of` names the flags that give the file."""
+    group = parser.add_argument_group(f"reading the file of {of}")
     for name in _PLACE_COLUMNS:
         help = OPTIONS[name].metadata["help"]
-        group.add_argument(_flag(f"at_{name}"), metavar=_metavar(name), help=help)
+        group.add_argument(flag(f"at_{name}"), metavar=_metavar(name), help=help)
     for name in _LOCALE:
-        help = f"Where the places differ from the samples in {_flag(name)}."
-        group.add_argument(_flag(f"at_{name}"), metavar=_metavar(name), help=help)
+        help = f"Default: as {flag(name)}."
+        group.add_argument(flag(f"at_{name}"), metavar=_metavar(name), help=help)
     if population:
         help = OPTIONS["population_column"].metadata["help"]
         group.add_argument("--population-column", metavar="COLUMN", help=help)
@@ -55,18 +97,16 @@ def add_places_flags(parser: ArgumentParser, population: bool = True) -> None:
 
 def add_method_flags(parser: ArgumentParser, sweep: bool = False) -> None:
     """With `sweep`, the help says that each flag takes a list."""
-    lists = "Each takes one value, or several with commas to try them all." if sweep else None
-    group = parser.add_argument_group("method", lists)
-    group.add_argument("--method", metavar="|".join(METHODS), help=f"Default: {DEFAULT_METHOD}.")
+    about = "Distances are in km, or with planar in the coordinates' own units."
+    lists = "\nEach flag takes one value, or several with commas to try them all." if sweep else ""
+    group = parser.add_argument_group("method", about + lists)
+    group.add_argument("--method", metavar="|".join(METHODS), help=_METHOD_HELP)
     for name, parameter in PARAMETERS.items():
-        flag, help = _flag(name), parameter.help
+        help = _parameter_help(parameter)
         if parameter.kind == "switch":
-            group.add_argument(flag, nargs="?", const="true", metavar="true|false", help=help)
-        elif len(parameter.choices) > 3:
-            group.add_argument(flag, metavar="NAME", help=f"{help} It is {parameter.expected}.")
+            group.add_argument(flag(name), nargs="?", const="true", metavar="true|false", help=help)
         else:
-            metavar = "|".join(parameter.choices) or _METAVARS[parameter.kind]
-            group.add_argument(flag, metavar=metavar, help=help)
+            group.add_argument(flag(name), metavar=metavar(parameter), help=help)
 
 
 def method_settings(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -112,9 +152,27 @@ def time_flag(text: str | None, name: str, zone: tzinfo | None = None) -> np.dat
     return np.datetime64(time.replace(tzinfo=None), "us")
 
 
-def _metavar(option: str) -> str:
-    return "|".join(OPTIONS[option].metadata["choices"]) or option.split("_")[-1].upper()
-
-
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def metavar(parameter: Parameter) -> str:
+    if len(parameter.choices) > 3:
+        return "NAME"
+    return "|".join(parameter.choices) or _METAVARS[parameter.kind]
+
+
+def _parameter_help(parameter: Parameter) -> str:
+    name, sentences = parameter.name, [parameter.help]
+    if len(parameter.choices) > 3:
+        sentences.append(f"It is {parameter.expected}.")
+    if name in _TAKEN_BY:
+        sentences.append(f"For {_TAKEN_BY[name]}.")
+    if name in _DEFAULTS:
+        sentences.append(f"Default: {_DEFAULTS[name]}.")
+    return " ".join(sentences)
+
+
+def _metavar(option: str) -> str:
+    usual = _READING_METAVARS.get(option, option.split("_")[-1].upper())
+    return "|".join(OPTIONS[option].metadata["choices"]) or usual

@@ -41,7 +41,7 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
         for at, (label, values) in enumerate(zip(labels, chain([first], maps), strict=True)):
             frame = canvas.frame(values, label, (at + 1) / len(labels))
             if at == 0:
-                info = {"loop": 0, "comment": raster.quantity.tags().get("notice", "")}
+                info = {"loop": 0, "comment": raster.caption.tags().get("notice", "")}
                 file.writelines(GifImagePlugin.getheader(frame, None, info)[0])
             last = at + 1 == len(labels)
             duration = _LAST_FRAME_MILLISECONDS if last else _FRAME_MILLISECONDS
@@ -51,8 +51,8 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
 
 
 def _legend(raster: Raster, first: Floats) -> Legend:
-    if raster.quantity.key in POLLUTANTS and raster.palette != "continuous":
-        return Legend.of_categories(raster.quantity.key, raster.palette == "colour_vision")
+    if raster.caption.key in POLLUTANTS and raster.palette != "continuous":
+        return Legend.of_categories(raster.caption.key, raster.palette == "colour_vision")
     known = first[np.isfinite(first)]
     return Legend.of_range(*(raster.span or ((known.min(), known.max()) if len(known) else (0, 1))))
 
@@ -94,12 +94,12 @@ class _Canvas:
 
     def _surround(self, top: int) -> Pixels:
         """The title, the legend from `top` down, and the notice."""
-        quantity, legend = self._raster.quantity, self._legend
-        notice = textwrap.wrap(quantity.tags().get("notice", ""), 145)[:3]
+        caption, legend = self._raster.caption, self._legend
+        notice = textwrap.wrap(caption.tags().get("notice", ""), 145)[:3]
         image = Image.new("L", (WIDTH, top + _LEGEND + _NOTICE_LINE * len(notice)), _WHITE)
         draw = ImageDraw.Draw(image)
-        unit = quantity.unit.replace("ug/m3", "µg/m³")[:12]
-        title = f"{quantity.title[-32:]} ({unit})" if unit else quantity.title[-44:]
+        unit = caption.unit.replace("ug/m3", "µg/m³")[:12]
+        title = f"{caption.title[-32:]} ({unit})" if unit else caption.title[-44:]
         draw.text((MARGIN, 38), " ".join(title.split()), _INK, _font(20, bold=True), "ls")
         left, length = MARGIN + 24, WIDTH - 2 * MARGIN - 150
         for share, text in legend.ticks:

@@ -10,7 +10,7 @@ from airinterp.export.raster import Layers, Raster
 
 
 def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
-    grid, quantity, labels = raster.grid, raster.quantity, raster.labels
+    grid, caption, labels = raster.grid, raster.caption, raster.labels
     across, down = (grid.east - grid.west) / grid.width, (grid.south - grid.north) / grid.height
     profile = {
         "driver": "GTiff",
@@ -30,9 +30,9 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
     }
     # GDAL would otherwise hold written bands in a twentieth of the machine's memory.
     with rasterio.Env(GDAL_CACHEMAX=64 * 2**20), rasterio.open(path, "w", **profile) as file:
-        file.update_tags(**quantity.tags())
-        file.units = [quantity.unit] * len(labels)
-        file.descriptions = [label or quantity.title for label in labels]
+        file.update_tags(**caption.tags())
+        file.units = [caption.unit] * len(labels)
+        file.descriptions = [label or caption.title for label in labels]
         for band, (label, layers) in enumerate(zip(labels, steps, strict=True), 1):
             if label:
                 file.update_tags(band, time=label)

@@ -1,6 +1,7 @@
 """What an output says about its numbers."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,11 @@ AIRNOW = (
 
 
 @dataclass(frozen=True)
-class Quantity:
-    """`notice` credits the data. `method` is the method and its parameters, as JSON."""
+class Caption:
+    """`key` is a pollutant's, or a slug for another quantity. `notice` credits the data.
+
+    `method` is the method and its parameters, as JSON.
+    """
 
     key: str
     label: str
@@ -26,10 +30,14 @@ class Quantity:
     def title(self) -> str:
         return f"{self.label}, simulated" if self.simulated else self.label
 
+    def to_json(self) -> dict[str, Any]:
+        """Under the API's names."""
+        return {"pollutant": self.key, "unit": self.unit, "simulated": self.simulated}
+
     def tags(self) -> dict[str, str]:
         """For formats that hold names and values."""
         tags = {
-            "quantity": self.key,
+            "pollutant": self.key,
             "units": self.unit,
             "simulated": "true" if self.simulated else "",
             "notice": self.notice or (SIMULATED if self.simulated else ""),

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 import polars as pl
 
-from airinterp.export.labels import Quantity
+from airinterp.export.labels import Caption
 from airinterp.export.raster import Layers, Raster
 from interpolation.arrays import TIME, Floats, Times
 from interpolation.distance import could_be_degrees
@@ -44,7 +44,7 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
     grid = raster.grid
     x, y = ("lon", "lat") if raster.geographic else ("x", "y")
     with h5netcdf.File(path, "w") as file:
-        dimensions = (*_begin(file, raster.quantity, raster.times), y, x)
+        dimensions = (*_begin(file, raster.caption, raster.times), y, x)
         for name, axis, centres in ((y, "Y", grid.lats), (x, "X", grid.lons)):
             file.dimensions[name] = len(centres)
             _add(file, name, (name,), centres, {**_AXES[name], "axis": axis})
@@ -52,7 +52,7 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
             _add(file, "crs", (), np.array(0, np.int32), _WGS84)
         extra = {"grid_mapping": "crs"} if raster.geographic else {}
         chunks = (1, *(min(side, _CHUNK) for side in grid.shape))[-len(dimensions) :]
-        variables = _Variables(file, raster.quantity, dimensions, chunks, extra)
+        variables = _Variables(file, raster.caption, dimensions, chunks, extra)
         for step, layers in enumerate(steps):
             variables.put(... if raster.times is None else step, layers)
 
@@ -61,14 +61,14 @@ def write_series(
     path: Path,
     places: pl.DataFrame,
     times: Times | None,
-    quantity: Quantity,
+    caption: Caption,
     blocks: Iterable[tuple[slice, slice, Layers]],
 ) -> None:
     """A block is some of the times, some of the places, and arrays of shape (times, places)."""
     lon, lat = places["lon"].to_numpy(), places["lat"].to_numpy()
     x, y = ("lon", "lat") if could_be_degrees(lon, lat) else ("x", "y")
     with h5netcdf.File(path, "w") as file:
-        dimensions = (*_begin(file, quantity, times), "place")
+        dimensions = (*_begin(file, caption, times), "place")
         file.dimensions["place"] = len(places)
         _add(file, x, ("place",), lon, _AXES[x])
         _add(file, y, ("place",), lat, _AXES[y])
@@ -77,7 +77,7 @@ def write_series(
         if times is not None:
             _label(file, {"featureType": "timeSeries"})
         chunks = tuple(min(file.dimensions[name].size, _CHUNK) for name in dimensions)
-        variables = _Variables(file, quantity, dimensions, chunks, {"coordinates": f"{x} {y} id"})
+        variables = _Variables(file, caption, dimensions, chunks, {"coordinates": f"{x} {y} id"})
         for when, where, layers in blocks:
             if times is None:
                 variables.put(where, {name: values[0] for name, values in layers.items()})
@@ -91,15 +91,15 @@ class _Variables:
     def __init__(
         self,
         file: h5netcdf.File,
-        quantity: Quantity,
+        caption: Caption,
         dimensions: tuple[str, ...],
         chunks: tuple[int, ...],
         extra: Mapping[str, str],
     ) -> None:
-        self._file, self._quantity, self._extra = file, quantity, extra
+        self._file, self._caption, self._extra = file, caption, extra
         self._dimensions, self._chunks = dimensions, chunks
-        usable = quantity.key[:1].isalpha() and quantity.key not in _TAKEN
-        self._name = quantity.key if usable else "value"
+        usable = caption.key[:1].isalpha() and caption.key not in _TAKEN
+        self._name = caption.key if usable else "value"
 
     def put(self, where: Any, layers: Mapping[str, Floats]) -> None:
         for layer, values in layers.items():
@@ -109,7 +109,7 @@ class _Variables:
             self._file.variables[name][where] = values.astype(np.float32)
 
     def _create(self, name: str, layer: str) -> None:
-        quantity = self._quantity
+        caption = self._caption
         variable = self._file.create_variable(
             name,
             self._dimensions,
@@ -122,18 +122,18 @@ class _Variables:
         )
         if layer == "value":
             names = {
-                "long_name": quantity.title,
-                "standard_name": _STANDARD_NAMES.get(quantity.key),
+                "long_name": caption.title,
+                "standard_name": _STANDARD_NAMES.get(caption.key),
             }
         else:
-            names = {"long_name": f"{quantity.title}: {layer} end of the 90% interval"}
-        _label(variable, {**names, "units": quantity.unit, **self._extra})
+            names = {"long_name": f"{caption.title}: {layer} end of the 90% interval"}
+        _label(variable, {**names, "units": caption.unit, **self._extra})
 
 
-def _begin(file: h5netcdf.File, quantity: Quantity, times: Times | None) -> tuple[str, ...]:
+def _begin(file: h5netcdf.File, caption: Caption, times: Times | None) -> tuple[str, ...]:
     """Writes the file's attributes and its time axis, and gives that axis's name if it has one."""
-    about = {"Conventions": "CF-1.8", "title": quantity.title, "source": "airinterp"}
-    _label(file, {**about, **quantity.tags(), "units": None})
+    about = {"Conventions": "CF-1.8", "title": caption.title, "source": "airinterp"}
+    _label(file, {**about, **caption.tags(), "units": None})
     if times is None:
         return ()
     ticks = times.astype(TIME).view(np.int64)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from airinterp.export.labels import Quantity, time_label
+from airinterp.export.labels import Caption, time_label
 from interpolation.arrays import Floats, Times
 from interpolation.distance import could_be_degrees
 from interpolation.grid import Grid
@@ -22,7 +22,7 @@ class Raster:
 
     grid: Grid
     times: Times | None
-    quantity: Quantity
+    caption: Caption
     daily: bool = False
     palette: str = "aqi"
     span: tuple[float, float] | None = None

@@ -9,17 +9,18 @@ import polars as pl
 
 from airinterp.export import tables
 from airinterp.export.atomic import replacing
-from airinterp.export.labels import Quantity
+from airinterp.export.extensions import RASTERS, TABLES, require_extension
+from airinterp.export.labels import Caption
 from airinterp.export.raster import Layers, Raster, steps_of
 from interpolation.arrays import Floats
-from interpolation.errors import InterpolationError
 from interpolation.surface import Estimates
 
-__all__ = ["EXTENSIONS", "Quantity", "Raster", "write_raster"]
+__all__ = ["Caption", "Quantity", "Raster", "write_raster"]
+
+Quantity = Caption
 
 # Each is imported when it is needed, since its library takes a moment to load.
 _WRITERS = {".tif": "geotiff", ".tiff": "geotiff", ".nc": "netcdf", ".gif": "animation"}
-EXTENSIONS = (*tables.EXTENSIONS, *_WRITERS)
 _ROWS_A_BLOCK = 500_000
 
 
@@ -28,18 +29,16 @@ def write_raster(path: str | Path, raster: Raster, blocks: Iterable[Floats | Est
 
     Tables and NetCDF keep the intervals of `Estimates`. A table's ids count cells row by row.
     """
-    extension = Path(path).suffix.lower()
-    if path == tables.STANDARD_OUTPUT or extension in tables.EXTENSIONS:
-        tables.write_blocks(path, _rows(raster, steps_of(blocks)), raster.daily, raster.quantity)
-    elif extension in _WRITERS:
+    extension = require_extension(path, (*TABLES, *RASTERS))
+    if extension in TABLES:
+        tables.write_blocks(path, _rows(raster, steps_of(blocks)), raster.daily, raster.caption)
+    else:
         writer = import_module(f"airinterp.export.{_WRITERS[extension]}")
         with replacing(path) as draft:
             writer.write(draft, raster, steps_of(blocks))
-    else:
-        raise InterpolationError(f"{path} must end in one of {', '.join(EXTENSIONS)}", "output")
 
 
-def _rows(raster: Raster, steps: Iterator[Layers]) -> Iterator[tables.Block]:
+def _rows(raster: Raster, steps: Iterator[Layers]) -> Iterator[tables.Rows]:
     grid = raster.grid
     # Without rounding, a centre would be written as -124.94999999999999.
     lons, lats = grid.lons.round(10), grid.lats.round(10)
@@ -52,4 +51,4 @@ def _rows(raster: Raster, steps: Iterator[Layers]) -> Iterator[tables.Block]:
             row, column = np.divmod(cell, grid.width)
             ids = pl.Series(cell + 1).cast(pl.String)
             places = pl.DataFrame({"id": ids, "lon": lons[column], "lat": lats[row]})
-            yield tables.Block(places, time, {name: v[:, first:last] for name, v in flat.items()})
+            yield tables.Rows(places, time, {name: v[:, first:last] for name, v in flat.items()})

@@ -15,13 +15,10 @@ import polars as pl
 import polars.selectors as cs
 
 from airinterp.export.atomic import replacing
+from airinterp.export.extensions import STANDARD_OUTPUT, TABLES, extension_of, require_extension
 from airinterp.export.handoff import hand_off
-from airinterp.export.labels import Quantity
+from airinterp.export.labels import Caption
 from interpolation.arrays import Floats, Times
-from interpolation.errors import InterpolationError
-
-EXTENSIONS = (".csv", ".txt", ".tsv", ".parquet", ".geojson")
-STANDARD_OUTPUT = "-"
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _NUMBER = r"^[-+]?\d*\.?\d+$"
@@ -29,7 +26,7 @@ _NO_ESTIMATE = pl.lit("no_estimate")
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Rows:
     """Some places at some times. Each array of `columns` has shape (times, places)."""
 
     places: pl.DataFrame
@@ -38,27 +35,27 @@ class Block:
 
 
 def write_table(
-    path: str | Path, frames: Iterable[pl.DataFrame], quantity: Quantity | None = None
+    path: str | Path, frames: Iterable[pl.DataFrame], caption: Caption | None = None
 ) -> None:
     """Writes one or more frames of one schema, in the format that the extension names.
 
     `-` is CSV on standard output. Times with no zone are UTC, and NaN is left empty.
     """
     cells = _cells_for(path)
-    _write(path, map(cells, frames), quantity)
+    _write(path, map(cells, frames), caption)
 
 
 def write_blocks(
-    path: str | Path, blocks: Iterable[Block], daily: bool, quantity: Quantity | None = None
+    path: str | Path, blocks: Iterable[Rows], daily: bool, caption: Caption | None = None
 ) -> None:
     """As `write_table`, with a row for each place and time. Each is formatted just once."""
     cells = _cells_for(path)
-    _write(path, (_crossed(block, daily, cells) for block in blocks), quantity)
+    _write(path, (_crossed(block, daily, cells) for block in blocks), caption)
 
 
-def time_column(times: Times | None, daily: bool, length: int = 1) -> pl.Series:
+def _time_column(times: Times | None, daily: bool) -> pl.Series:
     if times is None:
-        return pl.repeat(None, length, dtype=pl.Datetime("us"), eager=True).alias("time")
+        return pl.Series("time", [None], pl.Datetime("us"))
     return pl.Series("time", times).cast(pl.Date if daily else pl.Datetime("us"))
 
 
@@ -71,15 +68,9 @@ def as_text(column: pl.Expr) -> pl.Expr:
 Cells = Callable[[pl.DataFrame], pl.DataFrame]
 
 
-def _extension(path: str | Path) -> str:
-    extension = ".csv" if path == STANDARD_OUTPUT else Path(path).suffix.lower()
-    if extension not in EXTENSIONS:
-        raise InterpolationError(f"{path} must end in one of {', '.join(EXTENSIONS)}", "output")
-    return extension
-
-
 def _cells_for(path: str | Path) -> Cells:
-    return {".parquet": _typed, ".geojson": _dated}.get(_extension(path), _spreadsheet_safe)
+    extension = require_extension(path, TABLES)
+    return {".parquet": _typed, ".geojson": _dated}.get(extension, _spreadsheet_safe)
 
 
 def _typed(frame: pl.DataFrame) -> pl.DataFrame:
@@ -100,8 +91,8 @@ def _spreadsheet_safe(frame: pl.DataFrame) -> pl.DataFrame:
     return _dated(frame).with_columns(as_text(pl.col(name)).replace("", None) for name in text)
 
 
-def _crossed(block: Block, daily: bool, cells: Cells) -> pl.DataFrame:
-    places, times = cells(block.places), cells(time_column(block.times, daily).to_frame())
+def _crossed(block: Rows, daily: bool, cells: Cells) -> pl.DataFrame:
+    places, times = cells(block.places), cells(_time_column(block.times, daily).to_frame())
     if cells is _spreadsheet_safe and len(times) > 1:
         places = places.cast(pl.String)
     place = np.repeat(np.arange(len(places), dtype=np.uint32), len(times))
@@ -110,9 +101,9 @@ def _crossed(block: Block, daily: bool, cells: Cells) -> pl.DataFrame:
     return places[place].hstack([times["time"].gather(time), *values])
 
 
-def _write(path: str | Path, frames: Iterable[pl.DataFrame], quantity: Quantity | None) -> None:
-    extension, tags = _extension(path), quantity.tags() if quantity else {}
-    if quantity and quantity.simulated:
+def _write(path: str | Path, frames: Iterable[pl.DataFrame], caption: Caption | None) -> None:
+    extension, tags = extension_of(path), caption.tags() if caption else {}
+    if caption and caption.simulated:
         frames = (frame.with_columns(simulated=True) for frame in frames)
     with _opened(path) as file:
         if extension == ".parquet":

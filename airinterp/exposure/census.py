@@ -1,16 +1,16 @@
-"""The Census Bureau's 2020 centres of population: downloaded once, checked and kept."""
+"""The Census Bureau's 2020 centres of population: downloaded once, checked and kept.
+
+The commands' help reads `GEOGRAPHIES`, so the libraries that take a moment are imported late.
+"""
 
 import io
+import re
 from pathlib import Path
 
-import httpx
 from django.conf import settings
 
 from airinterp.export.atomic import replacing
 from ingest.formats.errors import FormatError
-from ingest.formats.files import Upload
-from ingest.formats.packing import unpack
-from ingest.formats.places import read_places
 from interpolation.exposure.blocks import Progress
 
 # By name: the level that the file must turn out to hold, and its path at the source.
@@ -58,6 +58,8 @@ def census_file(
 
 
 def _download(url: str, progress: Progress | None) -> bytes:
+    import httpx
+
     body, headers = bytearray(), {"User-Agent": "airinterp"}
     try:
         with httpx.stream("GET", url, headers=headers, timeout=30, follow_redirects=True) as reply:
@@ -77,15 +79,21 @@ def _download(url: str, progress: Progress | None) -> bytes:
 def _copy(folder: Path, relative: Path) -> bytes:
     for name in (relative, relative.name, f"{relative.name}.gz"):
         if (folder / name).is_file():
+            if (folder / name).stat().st_size > _LARGEST:
+                raise _failure(str(folder / name), f"it is over the limit of {_LARGEST >> 20} MB")
             return (folder / name).read_bytes()
     raise _failure(relative.name, f"it is not in {folder}")
 
 
 def _checked(content: bytes, level: str, name: str) -> bytes:
     """The file's text, unpacked if it came packed."""
+    from ingest.formats.files import NamedStream
+    from ingest.formats.packing import unpack
+    from ingest.formats.places import read_places
+
     try:
         content = unpack(content, name, _LARGEST)
-        found = read_places(Upload(name, io.BytesIO(content)))
+        found = read_places(NamedStream(name, io.BytesIO(content)))
     except FormatError as error:
         raise _failure(name, f"what came is not a Census file ({error})") from error
     if found.census != level or found.population is None:
@@ -94,6 +102,8 @@ def _checked(content: bytes, level: str, name: str) -> bytes:
 
 
 def _failure(what: str, cause: str) -> CensusUnavailable:
+    # A job shows this to its owner, and the operator's address may hold a password.
+    what = re.sub(r"//[^/]*@", "//", what)
     return CensusUnavailable(
         f"Could not get {what}: {cause.rstrip('.')}. "
         "A copy in a folder serves too: airinterp census --source FOLDER."

@@ -7,14 +7,12 @@ import numpy as np
 import polars as pl
 import shapely
 
+from airinterp.exposure.options import Area
 from airinterp.places.outlines import outlines
 from ingest.formats.places import Places
 from interpolation.errors import InterpolationError
 from interpolation.exposure.places import SEASONS
 
-Area = Literal["county", "state"]
-
-AREAS: tuple[Area, ...] = ("county", "state")
 DIGITS = {"state": 2, "county": 5, "tract": 11, "block_group": 12}
 PLURALS = {"county": "counties", "tract": "tracts", "block_group": "block groups", None: "places"}
 

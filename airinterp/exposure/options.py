@@ -4,13 +4,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from airinterp.exposure.levels import PRESETS
 from interpolation.errors import InterpolationError
 from interpolation.parameters import PARAMETERS, Parameter
+
+Area = Literal["county", "state"]
+
+AREAS: tuple[Area, ...] = ("county", "state")
 
 
 def _number(given: Any) -> float:
@@ -40,22 +44,42 @@ OPTIONS = {
         Parameter(
             "levels",
             "choice",
-            "Today's US standards (the default), the WHO's guidelines, or the papers' 15 and 35.",
+            "What a study counts people above: today's US standards, the WHO's guidelines, or "
+            "for PM2.5 the papers' 15 and 35. Default: us.",
             "one of " + ", ".join(PRESETS),
             _preset,
             tuple(PRESETS),
         ),
-        Parameter("mean_limit", "number", "The level for the mean.", "a number", _number),
-        Parameter("day_limit", "number", "The level for a day.", "a number", _number),
+        Parameter(
+            "mean_limit",
+            "number",
+            "A level of your own for the mean, in the pollutant's unit.",
+            "a number",
+            _number,
+        ),
+        Parameter("day_limit", "number", "A level of your own for a day.", "a number", _number),
         Parameter(
             "min_coverage",
             "number",
-            "With estimates for less than this share of the time, there is no mean. Default: 0.75.",
+            "A place or a cohort's member with estimates for less than this share of the time gets "
+            "no mean. Default: 0.75.",
             "a share from 0 to 1",
             _share,
         ),
-        Parameter("start", "date", "The first day of a study.", "a date such as 2024-04-09", _day),
-        Parameter("end", "date", "The last day of a study.", "a date such as 2024-04-09", _day),
+        Parameter(
+            "start",
+            "date",
+            "A study's first day, such as 2024-04-09. Default: the readings' first.",
+            "a date such as 2024-04-09",
+            _day,
+        ),
+        Parameter(
+            "end",
+            "date",
+            "A study's last day, included. Default: the readings' last.",
+            "a date such as 2024-04-09",
+            _day,
+        ),
         Parameter(
             "max_gap",
             "duration",

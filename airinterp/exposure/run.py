@@ -6,22 +6,37 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
-from airinterp.batch.interpolate import quantity_of
+import numpy as np
+
 from airinterp.export.atomic import replacing
+from airinterp.export.extensions import STANDARD_OUTPUT
 from airinterp.export.tables import write_table
 from airinterp.exposure.cohort import run_cohort
-from airinterp.exposure.geography import Area
-from airinterp.exposure.options import ExposureOptions
+from airinterp.exposure.options import Area, ExposureOptions
 from airinterp.exposure.study import Study, run_study
 from airinterp.exposure.text import Exposure
 from airinterp.exposure.track import run_track
 from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
 from ingest.formats.tracks import Cohort, Track
-from interpolation.errors import InterpolationError
+from interpolation.arrays import DAY, TIME
 from interpolation.exposure.blocks import Progress
 
 Subject = Places | Track | Cohort
+
+
+def period_of(
+    subject: Subject, options: ExposureOptions
+) -> tuple[np.datetime64 | None, np.datetime64 | None]:
+    """What to read of a stored dataset. None is an open end."""
+    if isinstance(subject, Places):
+        first, last = options.start, None if options.end is None else options.end + DAY
+    else:
+        names = ("time", "time") if isinstance(subject, Track) else ("start", "end")
+        starts, ends = (subject.frame[name].to_numpy() for name in names)
+        first, last = starts.min(), ends.max()
+    start, end = (None if t is None or np.isnat(t) else t.astype(TIME) for t in (first, last))
+    return start, end
 
 
 def run_exposure(
@@ -40,6 +55,15 @@ def run_exposure(
     return run_cohort(measurements, subject, settings, options, zone, progress)
 
 
+def to_json(result: Exposure) -> dict[str, Any]:
+    """The totals, with what they are of."""
+    about = {**result.model.caption.to_json(), "method": result.model.method.describe()}
+    if isinstance(result, Study):
+        levels = {"mean_limit": result.mean_level, "day_limit": result.day_level}
+        about |= {name: level and level.value for name, level in levels.items()}
+    return {**result.summary(), **about, "notes": [*result.notes], "warnings": [*result.warnings]}
+
+
 def save(
     result: Exposure,
     table: str | Path | None = None,
@@ -49,13 +73,14 @@ def save(
 ) -> None:
     """Writes the table, the report or both. If one fails, neither is left."""
     rows = result.roll_up(roll_up) if roll_up and isinstance(result, Study) else result.table
-    if str(table).lower().endswith(".geojson") and "lon" not in rows.columns:
-        raise InterpolationError(f"These rows have no positions, which {table} needs", "output")
     with ExitStack() as stack:
         if report:
             # Matplotlib and rasterio take a second to import.
             from airinterp.exposure.report import report_html
 
             stack.enter_context(replacing(report)).write_text(report_html(result, command), "utf-8")
+        if table == STANDARD_OUTPUT:
+            # Its reader may stop early, as `head` does, and that must not cost the report.
+            stack.close()
         if table:
-            write_table(table, [rows], quantity_of(result.model))
+            write_table(table, [rows], result.model.caption)

@@ -11,9 +11,9 @@ import polars as pl
 from airinterp.batch.model import Model
 from airinterp.exposure import geography
 from airinterp.exposure.fitting import fit_model, positions
-from airinterp.exposure.geography import Area, Geography, geography_of, require_geography
+from airinterp.exposure.geography import Geography, geography_of, require_geography
 from airinterp.exposure.levels import Level, levels_for
-from airinterp.exposure.options import ExposureOptions
+from airinterp.exposure.options import Area, ExposureOptions
 from airinterp.exposure.standard_time import standard_offsets
 from airinterp.plurals import counted
 from ingest.formats.measurements import Measurements

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from airinterp.export.atomic import replacing, require_writable
-from airinterp.validation.run import Report
+from airinterp.export.extensions import require_extension
+from airinterp.validation.run import ValidationReport
 from interpolation.arrays import Floats
-from interpolation.errors import InterpolationError
 from interpolation.registry import METHODS
 from interpolation.validation import MEASURES, Result, Validation
 from interpolation.validation.results import spell
@@ -31,19 +31,17 @@ _IN_UNITS = ("mae", "rmse", "bias")
 
 def check_plot_path(path: str | Path) -> None:
     """So that a wrong name is refused before the work, not after."""
-    if Path(path).suffix.lower() not in FORMATS:
-        message = f"A plot's name must end in {', '.join(FORMATS)}, and {path} does not"
-        raise InterpolationError(message, "plot")
+    require_extension(path, FORMATS, "plot")
     require_writable(path)
 
 
-def write_plot(report: Report, path: str | Path) -> None:
+def write_plot(report: ValidationReport, path: str | Path) -> None:
     check_plot_path(path)
     with replacing(path) as draft:
         draw(report).savefig(draft, dpi=150)
 
 
-def draw(report: Report) -> Figure:
+def draw(report: ValidationReport) -> Figure:
     """With no pyplot, so that workers can draw on several threads."""
     done = report.validation
     scored = [result for result in done.results if math.isfinite(_error(done, result))]
@@ -55,8 +53,8 @@ def draw(report: Report) -> Figure:
     figure = Figure(figsize=(max(6, 4.8 * columns), 0.5 + 4.3 * rows), layout="constrained")
     figure.suptitle(_literal(f"{report.subject}. {report.design}"), color=_INK, wrap=True)
     panels = (figure.add_subplot(rows, columns, index + 1) for index in range(count))
-    _agreement(next(panels), done, report.quantity.unit)
-    unit = report.quantity.unit if done.rank_by in _IN_UNITS else ""
+    _agreement(next(panels), done, report.caption.unit)
+    unit = report.caption.unit if done.rank_by in _IN_UNITS else ""
     measure = _with_unit(MEASURES[done.rank_by], unit)
     if compared:
         _methods(next(panels), done, scored, measure)

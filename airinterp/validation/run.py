@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from airinterp.batch.model import LEVEL, floor_of, method_defaults
-from airinterp.export.labels import Quantity, time_label
+from airinterp.export.labels import Caption, time_label
 from ingest.formats.measurements import Measurements
 from interpolation.arrays import Floats
 from interpolation.errors import InterpolationError
@@ -18,18 +18,18 @@ from interpolation.validation.holdout import Progress
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class ValidationReport:
     """A validation, with what it was of."""
 
     validation: Validation
-    quantity: Quantity
+    caption: Caption
     source: str
     sites: int
 
     @property
     def subject(self) -> str:
         """The quantity and its unit."""
-        title, unit = self.quantity.title, self.quantity.unit
+        title, unit = self.caption.title, self.caption.unit
         return f"{title} ({unit})" if unit else title
 
     @property
@@ -42,13 +42,10 @@ class Report:
         return f"{done.folds} folds of {held}, seed {done.seed}"
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "quantity": self.quantity.key,
-            "unit": self.quantity.unit,
-            "simulated": self.quantity.simulated,
-            "sites": self.sites,
-            **self.validation.to_json(),
-        }
+        return {**self.caption.to_json(), "sites": self.sites, **self.validation.to_json()}
+
+
+Report = ValidationReport
 
 
 def run_validation(
@@ -62,7 +59,7 @@ def run_validation(
     separation: float | None = None,
     progress: Progress | None = None,
     parts: Iterable[Floats] | None = None,
-) -> Report:
+) -> ValidationReport:
     """Validates every combination of `settings`, each of which may be a list or text with commas.
 
     Estimates follow the rules of `interpolate`, so the figures are those of its output.
@@ -83,10 +80,10 @@ def run_validation(
         progress=progress,
         parts=parts,
     )
-    quantity = Quantity(
+    caption = Caption(
         measurements.pollutant, measurements.label, measurements.unit, measurements.simulated
     )
-    return Report(done, quantity, measurements.source, len(samples.sites))
+    return ValidationReport(done, caption, measurements.source, len(samples.sites))
 
 
 def hold_out_part(

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from airinterp.validation.run import Report
+from airinterp.validation.run import ValidationReport
 from interpolation.validation import MEASURES, Result
 from interpolation.validation.results import spell
 from interpolation.validation.sweeps import in_force
@@ -15,7 +15,7 @@ _ORDER = ("mae", "rmse", "bias", "r2", "mse", "mare", "rmspe", "msre", "rmsre")
 Column = list[str]
 
 
-def as_text(report: Report, fold_means: bool = False) -> str:
+def as_text(report: ValidationReport, fold_means: bool = False) -> str:
     """One row for each setting, with the best marked. Measures are pooled unless `fold_means`."""
     done = report.validation
     averaged = fold_means and done.scheme != "loo"

@@ -25,20 +25,20 @@ _KEY_LETTERS = 44
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class ColourScale:
     colours: Colormap
     norm: BoundaryNorm
     label: str
 
     @classmethod
-    def of(cls, edges: Sequence[float], palette: str, label: str, extend: str) -> "Scale":
+    def of(cls, edges: Sequence[float], palette: str, label: str, extend: str) -> "ColourScale":
         count = len(edges) - 1 + {"neither": 0, "both": 2}.get(extend, 1)
         shades = ListedColormap(colormaps[palette](np.linspace(0.04, 0.92, count)))
         norm = BoundaryNorm(edges, count, extend=extend)  # type: ignore[arg-type]
         return cls(shades.with_extremes(bad=MISSING), norm, label)
 
 
-def concentration_scale(values: Floats, label: str) -> Scale:
+def concentration_scale(values: Floats, label: str) -> ColourScale:
     """Round classes over nearly all of the values, so that a few extremes cannot flatten it."""
     known = values[~np.isnan(values)]
     low, high = np.percentile(known, [0.5, 99.5]) if len(known) else (0, 1)
@@ -47,16 +47,18 @@ def concentration_scale(values: Floats, label: str) -> Scale:
     edges = MaxNLocator(11, steps=[1, 2, 5, 10]).tick_values(low, high)
     under, over = bool((known < edges[0]).any()), bool((known > edges[-1]).any())
     extend = (("neither", "max"), ("min", "both"))[under][over]
-    return Scale.of(list(edges), "magma_r", label, extend)
+    return ColourScale.of(list(edges), "magma_r", label, extend)
 
 
-def population_scale(values: Floats, label: str) -> Scale:
+def population_scale(values: Floats, label: str) -> ColourScale:
     top = int(np.ceil(2 * np.log10(max(float(values.max()), 10))))
     edges = [(1, 3)[half % 2] * 10.0 ** (half // 2) for half in range(max(0, top - 9), top)]
-    return Scale.of(edges, "YlGnBu", label, "both")
+    return ColourScale.of(edges, "YlGnBu", label, "both")
 
 
-def value_map(canvas: Canvas, values: Floats, scale: Scale, sites: Sites | None = None) -> Figure:
+def value_map(
+    canvas: Canvas, values: Floats, scale: ColourScale, sites: Sites | None = None
+) -> Figure:
     figure = new_figure(WIDTH * canvas.aspect + _KEY_HEIGHT)
     axes = figure.subplots()
     canvas.draw(axes, values, scale.colours, scale.norm)
@@ -69,7 +71,7 @@ def value_map(canvas: Canvas, values: Floats, scale: Scale, sites: Sites | None 
     return figure
 
 
-def panel_maps(canvas: Canvas, panels: dict[str, Floats], scale: Scale) -> Figure:
+def panel_maps(canvas: Canvas, panels: dict[str, Floats], scale: ColourScale) -> Figure:
     rows = -(-len(panels) // 2)
     figure = new_figure(rows * (WIDTH / 2 * canvas.aspect + 0.25) + _KEY_HEIGHT)
     grid = list(figure.subplots(rows, 2, squeeze=False).flat)
@@ -103,7 +105,7 @@ def _swatch(label: str, colour: str) -> Patch:
     return Patch(facecolor=colour, edgecolor="black", linewidth=0.5, label=label)
 
 
-def _key(figure: Figure, axes: list[Axes], scale: Scale, marks: list[Artist]) -> None:
+def _key(figure: Figure, axes: list[Axes], scale: ColourScale, marks: list[Artist]) -> None:
     """A colour bar, with the other marks beside it."""
     ticks = scale.norm.boundaries
     long = len(ticks) * max(len(_tick(tick)) for tick in ticks) > _KEY_LETTERS

@@ -7,19 +7,24 @@ from airinterp.exposure.census import GEOGRAPHIES, census_file
 
 
 class Command(command.Command):
-    help = "Download the Census centres of population once, and print where they are kept."
+    help = "Download the US Census's centres of population once, and print where they are kept."
     example = "airinterp census block-groups"
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        names = ", ".join(GEOGRAPHIES)
-        parser.add_argument("names", nargs="*", metavar="NAME", help=f"{names}. Default: all.")
+        help = f"Any of {', '.join(GEOGRAPHIES)}. Default: all."
+        parser.add_argument("names", nargs="*", metavar="NAME", help=help)
         parser.add_argument(
-            "--source", metavar="URL|DIR", help="Where to get them. Default: the Census Bureau."
+            "--source",
+            metavar="URL|DIR",
+            help="An address laid out as the Census Bureau's is, or a folder that holds its files. "
+            "Default: AIRINTERP_CENSUS_SOURCE, or else the Bureau.",
         )
-        parser.add_argument("--refresh", action="store_true", help="Replace the copies kept.")
+        parser.add_argument(
+            "--refresh", action="store_true", help="Get them again, though they are kept."
+        )
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, **options: Any) -> None:
         for name in options["names"]:
             if name not in GEOGRAPHIES:
                 raise command.BadInput(f"{name!r} is not one of {', '.join(GEOGRAPHIES)}")

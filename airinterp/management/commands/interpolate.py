@@ -1,25 +1,14 @@
 from argparse import ArgumentParser
-from datetime import tzinfo
-from pathlib import Path
 from typing import Any
 
-from airinterp.batch import sizes, steps
-from airinterp.batch.interpolate import interpolate
 from airinterp.cli import command, flags
-from airinterp.cli.inputs import measurements_from, places_from, report
-from airinterp.cli.progress import progress_bar
 from airinterp.export.legend import PALETTES
-from ingest.formats.measurements import Measurements
-from ingest.formats.places import Places
-from interpolation import registry
-from interpolation.arrays import Times
-from interpolation.grid import Grid
-
-_PERIOD = ("start", "end")
+from airinterp.exposure.census import GEOGRAPHIES
 
 
 class Command(command.Command):
     help = "Estimate at places, at place-and-time pairs, or on a grid."
+    usage = "(SAMPLES... | --dataset NAME) (--at TARGETS | --grid W,S,E,N,STEP) [FLAGS]"
     example = "airinterp interpolate pm25.csv --at schools.csv -o estimates.csv"
     needs_database = False
 
@@ -29,86 +18,42 @@ class Command(command.Command):
         targets.add_argument(
             "--at",
             metavar="TARGETS",
-            help="A file of places, with or without times, or counties, tracts or block-groups.",
+            help="A file of positions, each with a time of its own or none with one; or one of "
+            f"the US Census's {', '.join(GEOGRAPHIES)}.",
         )
         targets.add_argument(
-            "--grid", metavar="W,S,E,N,STEP", help="Outer edges and a cell's side."
+            "--grid",
+            metavar="W,S,E,N,STEP",
+            help="A grid's west, south, east and north edges, and the side of a cell.",
         )
         parser.add_argument(
-            "--start", metavar="TIME", help="The first time. Default: the samples'."
+            "--start",
+            metavar="TIME",
+            help="The first time to estimate at, such as 2024-04-09T15:00. A date alone is its "
+            "midnight. Default: the first reading's.",
         )
-        parser.add_argument("--end", metavar="TIME", help="The last time. Default: the samples'.")
         parser.add_argument(
-            "--step", metavar="SPAN", help="The time between estimates, such as 6h."
+            "--end", metavar="TIME", help="The last time, included. Default: the last reading's."
+        )
+        parser.add_argument(
+            "--step",
+            metavar="SPAN",
+            help="The time between estimates, such as 15m, 6h or 7d. Default: the readings' own.",
         )
         parser.add_argument(
             "-o",
             "--output",
             metavar="OUT",
             default="-",
-            help="A .csv, .txt, .parquet, .geojson, .tif, .nc or .gif. Default: - (CSV, printed).",
+            help="The file to write: .csv, .txt, .parquet, .geojson or .nc, and for a grid also "
+            ".tif or .gif. Default: -, which prints CSV.",
         )
-        parser.add_argument("--palette", choices=PALETTES, default="aqi", help="A .gif's colours.")
+        flags.add_choice(parser, "--palette", PALETTES, "A .gif's colours. Default: aqi.", "aqi")
         flags.add_method_flags(parser)
-        flags.add_places_flags(parser, population=False)
+        flags.add_reading_flags(parser)
+        flags.add_places_flags(parser, "--at", population=False)
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        settings, zone = flags.method_settings(options), flags.read_options(options).zone
-        registry.build(settings)
-        targets = _targets(options)
-        sizes.check_output(options["output"], targets)
-        _protect_inputs(options)
-        measurements = measurements_from(options, *_period(options, targets, zone))
-        times = _times(options, measurements, targets)
-        with progress_bar("Interpolating") as progress:
-            outcome = interpolate(
-                measurements,
-                settings,
-                targets,
-                times,
-                options["output"],
-                zone=zone,
-                palette=options["palette"],
-                progress=progress,
-            )
-        report(outcome.notes)
+    def handle(self, **options: Any) -> None:
+        from airinterp.cli.running.interpolate import run
 
-
-def _targets(options: dict[str, Any]) -> Places | Grid:
-    if options["grid"] is not None:
-        return flags.grid_flag(options["grid"])
-    places = places_from(options | {"population_column": "none"})
-    report(places.notes)
-    if places.time is not None and any(options[name] for name in (*_PERIOD, "step")):
-        raise command.BadInput(
-            f"{options['at']} has times of its own. To use a period, add --at-time-column none."
-        )
-    return places
-
-
-def _period(
-    options: dict[str, Any], targets: Places | Grid, zone: tzinfo | None
-) -> tuple[steps.Moment, steps.Moment]:
-    if isinstance(targets, Places) and (times := targets.time) is not None:
-        return times.min(), times.max()
-    start, end = (flags.time_flag(options[name], name, zone) for name in _PERIOD)
-    return start, end
-
-
-def _times(
-    options: dict[str, Any], measurements: Measurements, targets: Places | Grid
-) -> Times | None:
-    if isinstance(targets, Places) and targets.time is not None:
-        return None
-    # A day of daily data is the date as it is written, whatever the zone.
-    zone = None if measurements.daily else flags.read_options(options).zone
-    start, end = _period(options, targets, zone)
-    return steps.choose_times(measurements, start, end, steps.parse_step(options["step"]))
-
-
-def _protect_inputs(options: dict[str, Any]) -> None:
-    inputs = {Path(name).resolve() for name in [*options["samples"], options["at"]] if name}
-    if options["output"] != "-" and Path(options["output"]).resolve() in inputs:
-        raise command.BadInput(
-            f"{options['output']} is an input; give another name for the output."
-        )
+        run(options)

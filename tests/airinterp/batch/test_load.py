@@ -1,10 +1,17 @@
 import io
+from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 
+from airinterp.batch.stored import survey
+from airinterp.tuning.models import Tuning
+from ingest.formats.measurements import read_measurements
 from ingest.models import Dataset, Reading
+from ingest.store import changing, revise
+from interpolation import Auto, InterpolationError
 from tests.support.readings import INSIDE, ask, at, stamp
 from tests.support.tables import run_command
 
@@ -84,3 +91,58 @@ def test_an_unknown_dataset_or_pollutant_lists_the_known_ones(capsys):
     flags = ("--dataset", "mine", "--pollutant", "o3", "--at", "places.csv")
     assert run_command("interpolate", *flags) == 2
     assert "--pollutant takes pm25" in capsys.readouterr().err
+
+
+def test_a_flag_for_files_is_not_ignored_on_a_dataset(capsys):
+    assert run_command("interpolate", "--dataset", "mine", "--at", "places.csv", "--unit", "x") == 2
+    assert "--unit is for files of measurements" in capsys.readouterr().err
+
+
+def test_a_lag_longer_than_the_usual_margin_reads_further(capsys):
+    rows = "-85,33,2024-04-01T00:00Z,10\n-85,33,2024-04-21T00:00Z,30\n-85,33,2024-04-21T01:00Z,30"
+    Path("a.csv").write_text(f"lon,lat,time,pm25\n{rows}")
+    load("a.csv")
+    flags = ("--method", "idw", "--at", "places.csv", "--start", "2024-04-11", "--end=2024-04-11")
+    for lag in ("10d", "none"):
+        assert run_command("interpolate", "--dataset", "mine", *flags, "--max-lag", lag) == 0
+        assert "007,-85.0,33.0,2024-04-11T00:00:00Z,20.0" in capsys.readouterr().out
+
+
+def test_more_steps_or_readings_than_the_limits_are_refused(capsys, monkeypatch):
+    load("hourly.csv")
+    with pytest.raises(InterpolationError, match="That is 12 readings, and the limit is 11"):
+        survey(Dataset.objects.get(name="mine"), most_readings=11)
+    monkeypatch.setattr("airinterp.batch.load.MOST_STEPS", 2)
+    assert load("hourly.csv") == 2
+    assert "it has 3 time steps, and the limit is 2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("method", ["auto", "kriging"])
+def test_a_dataset_gives_the_apis_values_across_tunings_and_between_hours(client, capsys, method):
+    """The second tuning starts at 02:00. A site misses 01:00, so the blend is no reduction."""
+    rows = Path("hourly.csv").read_text().splitlines()
+    Path("hourly.csv").write_text("\n".join(rows[:2] + rows[3:]))
+    load("hourly.csv")
+    Tuning.objects.update(methods={"auto": {}, "kriging": {"nugget": 0.5, "range": 40}})
+    later = Tuning.objects.order_by("valid_from").first()
+    Tuning.objects.exclude(pk=later.pk).delete()
+    later.pk, later.valid_from = None, datetime(2024, 4, 9, 2, tzinfo=UTC)
+    learned = Auto().fit(read_measurements("hourly.csv").samples()).tuning
+    later.methods = {"auto": learned, "kriging": {"nugget": 0, "range": 400}}
+    later.save()
+    with changing(later.dataset):
+        revise(later.dataset)
+
+    times = [f"2024-04-09T0{half // 2}:{half % 2 * 30:02}:00Z" for half in range(6)]
+    served = [ask(client, "interp", dataset="mine", method=method, time=t, **INSIDE) for t in times]
+    expected = [[answer["value"], *answer["interval"]] for answer in served]
+    pl.DataFrame(INSIDE).write_csv("places.csv")
+    pl.DataFrame({**INSIDE, "time": times}).write_csv("pairs.csv")
+    lon, lat, period = INSIDE["lon"], INSIDE["lat"], ("--end", times[-1], "--step", "30m")
+    grid = ("--grid", f"{lon - 0.5},{lat - 0.5},{lon + 0.5},{lat + 0.5},1", *period)
+    for targets in (("--at", "pairs.csv"), ("--at", "places.csv", *period), grid):
+        capsys.readouterr()
+        assert run_command("interpolate", "--dataset", "mine", "--method", method, *targets) == 0
+        written = pl.read_csv(io.StringIO(capsys.readouterr().out))
+        assert written["time"].to_list() == times
+        np.testing.assert_allclose(written["value", "low", "high"], expected, atol=1e-3)

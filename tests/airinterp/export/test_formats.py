@@ -11,13 +11,16 @@ import rasterio
 import xarray
 from PIL import Image
 
+from airinterp.export.extensions import RASTERS, TABLES
+from airinterp.export.labels import Caption
 from airinterp.export.netcdf import write_series
-from airinterp.export.rasters import EXTENSIONS, Quantity, Raster, write_raster
+from airinterp.export.rasters import Raster, write_raster
 from interpolation import Grid
 from interpolation.surface import Estimates
 
+EXTENSIONS = (*TABLES, *RASTERS)
 TIMES = np.array(["2024-04-09T15", "2024-04-09T16"], "datetime64[us]")
-PM25 = Quantity("pm25", "PM2.5", "ug/m3", notice="From a test.")
+PM25 = Caption("pm25", "PM2.5", "ug/m3", notice="From a test.")
 RASTER = Raster(Grid(-40, 24, -34, 28, width=3, height=2), TIMES, PM25)
 VALUES = np.array([[[1, 2, np.nan], [40, 5, 6]], [[20, 8, 9], [10, 11, 12]]])
 
@@ -55,7 +58,7 @@ def test_xarray_finds_the_times_and_intervals(written):
 
 
 def test_a_projected_grid_with_no_time_claims_no_degrees(written):
-    raster = Raster(Grid(1000, 2000, 4000, 4000, 3, 2), None, Quantity("zinc", "Zinc", ""))
+    raster = Raster(Grid(1000, 2000, 4000, 4000, 3, 2), None, Caption("zinc", "Zinc", ""))
     with rasterio.open(written(".tif", raster, [VALUES[:1]])) as file:
         assert (file.crs, tuple(file.bounds)) == (None, (1000, 2000, 4000, 4000))
     with xarray.open_dataset(written(".nc", raster, [VALUES[:1]])) as data:
@@ -107,7 +110,7 @@ def test_a_gif_has_a_frame_for_each_time_in_the_aqis_colours(written):
 
 @pytest.mark.parametrize("extension", EXTENSIONS)
 def test_simulated_data_is_labelled_in_every_format(written, extension):
-    raster = replace(RASTER, quantity=Quantity("pm25", "PM2.5", "ug/m3", simulated=True))
+    raster = replace(RASTER, caption=Caption("pm25", "PM2.5", "ug/m3", simulated=True))
     assert b"imulated" in written(extension, raster).read_bytes()
     assert b"imulated" not in written(extension).read_bytes()
 

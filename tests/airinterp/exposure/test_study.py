@@ -14,7 +14,16 @@ def hourly(write, values, title="pm25", first="2024-04-09T04", lon=-74):
 
 
 def test_people_with_no_estimate_are_not_counted_as_clean(totals, daily, towns):
-    assert totals(daily, "--at", towns) == {
+    found = totals(daily, "--at", towns)
+    assert found.pop("method").items() >= {"method": "idw", "reach": 300}.items()
+    assert "much less than a year" in found.pop("warnings")[0]
+    assert found == {
+        "pollutant": "pm25",
+        "unit": "ug/m3",
+        "simulated": False,
+        "mean_limit": 9,
+        "day_limit": 35,
+        "notes": [],
         "places": 3,
         "population": 450,
         "weighted_mean": pytest.approx((100 * 25 + 300 * 5) / 400),
