@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import tzinfo
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from airinterp.batch.model import Model
 from airinterp.export import tables
 from airinterp.export.atomic import replacing
 from airinterp.export.extensions import extension_of
+from airinterp.export.handoff import hand_off
 from airinterp.export.labels import time_label
 from airinterp.export.rasters import Raster, write_raster
 from ingest.formats.measurements import Measurements
@@ -98,7 +100,7 @@ def _write_places(
         from airinterp.export.netcdf import write_series
 
         with replacing(output) as draft:
-            write_series(draft, frame, times, model.caption, pieces)
+            hand_off(pieces, partial(write_series, draft, frame, times, model.caption))
         return
     blocks = (
         tables.Rows(frame[where], None if times is None else times[when], layers)

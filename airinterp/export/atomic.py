@@ -1,5 +1,7 @@
 """Output that appears whole or not at all."""
 
+import errno
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,15 +9,29 @@ from pathlib import Path
 
 from interpolation.errors import InterpolationError
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 def require_writable(path: str | Path) -> Path:
     """The file that `path` stands for, once links are followed."""
-    target = Path(path).resolve()
-    if not target.parent.is_dir():
-        raise InterpolationError(f"{path} cannot be written: its folder does not exist", "output")
-    if target.exists() and not target.is_file():
-        raise InterpolationError(f"{path} cannot be written: it is not a file", "output")
+    target = Path(os.path.realpath(path))
+    try:
+        fault = _fault(target)
+    except OSError as error:
+        fault = error.strerror
+    if fault:
+        raise InterpolationError(f"{path} cannot be written: {fault}", "output")
     return target
+
+
+def _fault(target: Path) -> str | None:
+    if not target.parent.is_dir():
+        return "its folder does not exist"
+    if target.exists() and not target.is_file():
+        return "it is not a file"
+    if target.exists() and not os.access(target, os.W_OK):
+        return "it is read-only"
+    return None if os.access(target.parent, os.W_OK) else "its folder is read-only"
 
 
 @contextmanager
@@ -32,5 +48,10 @@ def replacing(path: str | Path) -> Iterator[Path]:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    except OSError as error:
+        # An error that has a name is about another file, as when one output is nested in another.
+        if error.errno in _NO_ROOM and error.filename is None:
+            error.filename = str(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)

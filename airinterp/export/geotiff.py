@@ -1,11 +1,13 @@
 """GeoTIFF, with a band for each time."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import rasterio
 
+from airinterp.export.guarded import GuardedFile, guarded
 from airinterp.export.raster import Layers, Raster
 
 
@@ -29,11 +31,22 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
         "bigtiff": "if_safer",
     }
     # GDAL would otherwise hold written bands in a twentieth of the machine's memory.
-    with rasterio.Env(GDAL_CACHEMAX=64 * 2**20), rasterio.open(path, "w", **profile) as file:
+    with (
+        guarded(path) as raw,
+        rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
+        rasterio.open(path, "w", opener=partial(_opened, raw), **profile) as file,
+    ):
         file.update_tags(**caption.tags())
         file.units = [caption.unit] * len(labels)
         file.descriptions = [label or caption.title for label in labels]
-        for band, (label, layers) in enumerate(zip(labels, steps, strict=True), 1):
+        for band, (label, layers) in enumerate(raw.while_sound(zip(labels, steps, strict=True)), 1):
             if label:
                 file.update_tags(band, time=label)
             file.write(layers["value"].astype(np.float32), band)
+
+
+def _opened(raw: GuardedFile, path: str, mode: str = "rb") -> GuardedFile:
+    """Before it writes, GDAL looks for an earlier file to delete, and for side files."""
+    if "w" not in mode:
+        raise FileNotFoundError(path)
+    return raw

@@ -15,6 +15,7 @@ def hand_off(items: Iterable[Item], consume: Callable[[Iterator[Item]], None]) -
     """Runs `consume` on its own thread, at most one item behind. Either side's error is raised.
 
     The items are made on the caller's thread, which a job's database connection belongs to.
+    Ctrl-C is raised there too, and never in a call from GDAL or HDF5, which would mishandle it.
     """
     queue: Queue[Item] = Queue(1)
     with ThreadPoolExecutor(1, "export") as pool:

@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 import polars as pl
 
+from airinterp.export.guarded import guarded
 from airinterp.export.labels import Caption
 from airinterp.export.raster import Layers, Raster
 from interpolation.arrays import TIME, Floats, Times
@@ -43,7 +44,7 @@ _CHUNK = 512
 def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
     grid = raster.grid
     x, y = ("lon", "lat") if raster.geographic else ("x", "y")
-    with h5netcdf.File(path, "w") as file:
+    with guarded(path) as raw, h5netcdf.File(raw, "w") as file:
         dimensions = (*_begin(file, raster.caption, raster.times), y, x)
         for name, axis, centres in ((y, "Y", grid.lats), (x, "X", grid.lons)):
             file.dimensions[name] = len(centres)
@@ -53,7 +54,7 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
         extra = {"grid_mapping": "crs"} if raster.geographic else {}
         chunks = (1, *(min(side, _CHUNK) for side in grid.shape))[-len(dimensions) :]
         variables = _Variables(file, raster.caption, dimensions, chunks, extra)
-        for step, layers in enumerate(steps):
+        for step, layers in enumerate(raw.while_sound(steps)):
             variables.put(... if raster.times is None else step, layers)
 
 
@@ -67,7 +68,7 @@ def write_series(
     """A block is some of the times, some of the places, and arrays of shape (times, places)."""
     lon, lat = places["lon"].to_numpy(), places["lat"].to_numpy()
     x, y = ("lon", "lat") if could_be_degrees(lon, lat) else ("x", "y")
-    with h5netcdf.File(path, "w") as file:
+    with guarded(path) as raw, h5netcdf.File(raw, "w") as file:
         dimensions = (*_begin(file, caption, times), "place")
         file.dimensions["place"] = len(places)
         _add(file, x, ("place",), lon, _AXES[x])
@@ -78,7 +79,7 @@ def write_series(
             _label(file, {"featureType": "timeSeries"})
         chunks = tuple(min(file.dimensions[name].size, _CHUNK) for name in dimensions)
         variables = _Variables(file, caption, dimensions, chunks, {"coordinates": f"{x} {y} id"})
-        for when, where, layers in blocks:
+        for when, where, layers in raw.while_sound(blocks):
             if times is None:
                 variables.put(where, {name: values[0] for name, values in layers.items()})
             else:

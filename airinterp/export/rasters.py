@@ -1,6 +1,7 @@
 """Writes a grid in the format that a file's extension names."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import polars as pl
 from airinterp.export import tables
 from airinterp.export.atomic import replacing
 from airinterp.export.extensions import RASTERS, TABLES, require_extension
+from airinterp.export.handoff import hand_off
 from airinterp.export.labels import Caption
 from airinterp.export.raster import Layers, Raster, steps_of
 from interpolation.arrays import Floats
@@ -35,7 +37,7 @@ def write_raster(path: str | Path, raster: Raster, blocks: Iterable[Floats | Est
     else:
         writer = import_module(f"airinterp.export.{_WRITERS[extension]}")
         with replacing(path) as draft:
-            writer.write(draft, raster, steps_of(blocks))
+            hand_off(steps_of(blocks), partial(writer.write, draft, raster))
 
 
 def _rows(raster: Raster, steps: Iterator[Layers]) -> Iterator[tables.Rows]:

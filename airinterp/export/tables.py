@@ -16,6 +16,7 @@ import polars.selectors as cs
 
 from airinterp.export.atomic import replacing
 from airinterp.export.extensions import STANDARD_OUTPUT, TABLES, extension_of, require_extension
+from airinterp.export.guarded import GuardedFile, guarded
 from airinterp.export.handoff import hand_off
 from airinterp.export.labels import Caption
 from interpolation.arrays import Floats, Times
@@ -106,6 +107,8 @@ def _write(path: str | Path, frames: Iterable[pl.DataFrame], caption: Caption | 
     if caption and caption.simulated:
         frames = (frame.with_columns(simulated=True) for frame in frames)
     with _opened(path) as file:
+        if isinstance(file, GuardedFile):
+            frames = file.while_sound(frames)
         if extension == ".parquet":
             hand_off(frames, lambda taken: _write_parquet(file, taken, tags))
         elif extension == ".geojson":
@@ -121,7 +124,7 @@ def _opened(path: str | Path) -> Iterator[IO[bytes]]:
         sys.stdout.flush()
         yield sys.stdout.buffer
     else:
-        with replacing(path) as draft, draft.open("wb") as file:
+        with replacing(path) as draft, guarded(draft) as file:
             yield file
 
 

@@ -125,3 +125,25 @@ def test_a_failure_midway_leaves_the_earlier_file_as_it_was(written, extension, 
     with pytest.raises(KeyboardInterrupt):
         written(extension, blocks=blocks())
     assert (list(tmp_path.iterdir()), earlier.read_text()) == ([earlier], "earlier")
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS)
+def test_a_disk_that_fills_at_any_point_is_named_and_leaves_nothing(
+    written, extension, tmp_path, capfd
+):
+    """The system's limit on a file's size fails a write just as a full disk does."""
+    resource = pytest.importorskip("resource")
+    raster = replace(RASTER, grid=Grid(-40, 24, -34, 28, 90, 60))
+    blocks = [np.random.default_rng(0).uniform(0, 50, (2, 60, 90))]
+    size = (path := written(extension, raster, blocks)).stat().st_size
+    path.unlink()
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    for room in (4, size // 2, size - 1):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
+        try:
+            with pytest.raises(OSError, match="File too large") as caught:
+                written(extension, raster, blocks)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        assert (caught.value.filename, list(tmp_path.iterdir())) == (str(path), [])
+    assert capfd.readouterr().err == ""
