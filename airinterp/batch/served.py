@@ -37,6 +37,8 @@ class ServedMethod:
         self._tunings = list(tunings.values())
         self._changes = np.array(list(tunings)[1:], TIME)
         self._fitted: dict[int, Method] = {}
+        # As in the service, each step is clipped before it is blended.
+        self._floor = 0.0 if stored.is_pollutant else -np.inf
         self.first = self._method(0)
 
     def surface(self, times: Any) -> Surface:
@@ -45,7 +47,7 @@ class ServedMethod:
         parts = [method.surface(steps[own]) for method, own in self._by_tuning(steps)]
         if len(parts) == 1 and np.array_equal(steps, before):
             return parts[0]
-        return _Blended(parts, *rows.reshape(2, -1), share)
+        return _Blended(parts, *rows.reshape(2, -1), share, self._floor)
 
     def predict(self, lon: Floats, lat: Floats, time: Any) -> Floats:
         return self._paired(lon, lat, time, 1, lambda method, *rows: method.predict(*rows))[0]
@@ -66,7 +68,7 @@ class ServedMethod:
         values = np.empty((layers, len(rows)))
         for method, own in self._by_tuning(steps):
             values[:, own] = read(method, lon[rows[own]], lat[rows[own]], steps[own])
-        here, after = np.split(values, [len(before)], axis=1)
+        here, after = np.split(np.maximum(values, self._floor), [len(before)], axis=1)
         here[:, between] = _blend(here[:, between], after, share[between])
         return here
 
@@ -96,6 +98,7 @@ class _Blended(Surface):
     before: np.ndarray
     after: np.ndarray
     share: Floats
+    floor: float
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
         return self._read(lambda part: part.at(lon, lat)[None])[0]
@@ -111,7 +114,7 @@ class _Blended(Surface):
 
     def _read(self, read: Callable[[Surface], Floats]) -> Floats:
         values = np.concatenate([read(part) for part in self.parts], axis=1)
-        here = values[:, self.before]
+        here = np.maximum(values, self.floor, out=values)[:, self.before]
         for row in np.flatnonzero(self.share):
             here[:, row] = _blend(here[:, row], values[:, self.after[row]], self.share[row])
         return here

@@ -50,7 +50,7 @@ def check_size(output: str | Path, places: int, steps: int, most_values: int = M
 def _check_grid(grid: Grid) -> None:
     if count_places(grid) > MOST_CELLS or max(grid.shape) > MOST_ACROSS:
         raise InterpolationError(
-            f"The grid is {grid.width:,.6g} by {grid.height:,.6g} cells, and the limit is "
+            f"The grid is {grid.width:,.12g} by {grid.height:,.12g} cells, and the limit is "
             f"{MOST_CELLS:,} in all and {MOST_ACROSS:,} a side. "
             "Give a larger cell or a smaller area.",
             "grid",
