@@ -1,12 +1,15 @@
-"""Mounts every module of `frontend.pages` that has `urlpatterns`."""
+from django.contrib.auth.decorators import login_not_required
+from django.urls import path
+from django.views.generic import TemplateView
+from django.views.i18n import set_language
 
-import pkgutil
-from importlib import import_module
-
-from frontend import pages
+from frontend import views
 
 urlpatterns = [
-    route
-    for module in pkgutil.iter_modules(pages.__path__)
-    for route in getattr(import_module(f"{pages.__name__}.{module.name}"), "urlpatterns", ())
+    path("", views.map_page, name="map"),
+    path("embed", views.embedded_map, name="embed"),
+    path("accuracy", TemplateView.as_view(template_name="frontend/accuracy.html"), name="accuracy"),
+    path("workbench", views.workbench_page, name="workbench"),
+    # The header's switch has to work before anyone has logged in.
+    path("language", login_not_required(set_language), name="set_language"),
 ]

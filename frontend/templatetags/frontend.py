@@ -21,6 +21,14 @@ def icon(name: str) -> SafeString:
     return format_html('<svg class="icon" aria-hidden="true"><use href="#icon-{}"/></svg>', name)
 
 
+@register.simple_tag(takes_context=True)
+def theme(context: template.Context) -> str:
+    """The page's own, or the reader's last choice. With neither, it is the system's."""
+    cookies = getattr(context.get("request"), "COOKIES", {})
+    asked = (context.get("theme"), cookies.get("theme"))
+    return next((name for name in asked if name in ("light", "dark")), "")
+
+
 @register.simple_tag
 def script_translations() -> SafeString:
     """The catalogue that i18n.js reads. In the page, it costs no request and is never stale."""

@@ -14,7 +14,7 @@ from tests.frontend.accessibility import assert_accessible
 from tests.frontend.map_page import OFFICIAL
 from tests.frontend.world import GAP, HOURS, SITES, at, iso
 
-BARE = {"method": "idw", "colours": "official", "monitors": 0}
+BARE = {"method": "idw", "colours": "aqi", "monitors": 0}
 
 
 def test_a_search_tells_how_bad_the_air_is_and_how_far_to_trust_it(screen, site):
@@ -103,7 +103,7 @@ def test_the_legend_says_what_the_colours_show_in_each_set_and_theme(screen):
     assert screen.colour(*hot) == OFFICIAL["unhealthy"]
 
     screen.button("Options").click()
-    screen.page.get_by_label("Color vision").check()
+    screen.page.get_by_label("Colour vision").check()
     screen.page.keyboard.press("Escape")
     screen.settle()
     assert screen.colour(*clean) == (158, 255, 145)
@@ -189,11 +189,11 @@ def test_methods_are_compared_and_tuned_and_back_undoes_it(screen, console_error
 
     screen["method"].select_option("idw")
     screen.button("Options").click()
-    screen.page.get_by_label("Neighbors").fill("0")
+    screen.page.get_by_label("Neighbours").fill("0")
     screen.button("Apply").click()
     expect(screen["parameter-error"]).to_contain_text("neighbors")
     assert "400" in console_errors.pop()
-    screen.page.get_by_label("Neighbors").fill("1")
+    screen.page.get_by_label("Neighbours").fill("1")
     screen.button("Apply").click()
     expect(screen["parameter-error"]).to_be_hidden()
     with screen.page.expect_response(re.compile("/api/triangulation")):

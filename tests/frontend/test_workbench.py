@@ -81,9 +81,9 @@ def test_from_sign_up_through_all_five_steps(page, service):
     assert_accessible(page)
 
     page.get_by_role("link", name="Next: compare methods").click()
-    for method in ("Automatic", "Shape functions"):
+    for method in ("Auto", "Shape functions"):
         page.get_by_role("checkbox", name=method).uncheck()
-    page.get_by_role("textbox", name="Neighbors").fill("4")
+    page.get_by_role("textbox", name="Neighbours").fill("4")
     page.get_by_role("textbox", name="Power").fill("1-5/2")
     card = finished(start(page, "Run the comparison"))
     expect(card.locator("tbody tr")).to_have_count(3)

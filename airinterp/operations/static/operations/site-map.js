@@ -1,14 +1,15 @@
 /** The listed sites on the public map's outlines. */
 
-import { byId, element } from "../frontend/js/dom.js";
+import { element } from "../frontend/js/dom.js";
+import { loadRings, polygonOf } from "../frontend/js/geography.js";
 import { addBasemap } from "../frontend/js/map/layers/basemap.js";
-import { loadRings } from "../frontend/js/map/layers/geography.js";
+import { SETTINGS } from "../frontend/js/settings.js";
 
-const { sites, list } = JSON.parse(byId("map-settings").textContent);
+const { sites, list } = SETTINGS;
 const NORTH_AMERICA = L.latLngBounds([24, -126], [53, -66]);
-const LAND = { color: "#9aa5b1", weight: 0.7, fillColor: "#f7f7f4", fillOpacity: 1, interactive: false };
+const LAND = { color: "#9aa5b1", weight: 0.7, fillColor: "#f7f7f4", fillOpacity: 1 };
 
-const map = L.map("site-map", { preferCanvas: true, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 16 });
+const map = L.map("site-map", { attributionControl: false, preferCanvas: true, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 16 });
 // The excluded come last, and so are drawn on top.
 const markers = sites.toSorted((a, b) => a.at(-1) - b.at(-1)).map(toMarker);
 map.fitBounds(startingView(), { maxZoom: 6, padding: [12, 12] });
@@ -35,10 +36,5 @@ function startingView() {
 async function addLand() {
   map.createPane("land").style.zIndex = 150;
   const rings = (await Promise.all(["countries", "states"].map(loadRings))).flat();
-  for (const { points } of rings) {
-    L.polygon(
-      points.map((point) => map.unproject(point, 0)),
-      { ...LAND, pane: "land" },
-    ).addTo(map);
-  }
+  polygonOf(rings, { ...LAND, pane: "land" }).addTo(map);
 }

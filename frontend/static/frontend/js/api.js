@@ -26,44 +26,75 @@ export function queryString(query) {
   return String(new URLSearchParams(given)).replaceAll("%3A", ":").replaceAll("%2C", ",");
 }
 
-/**
- * `fetch`, but any failure other than an abort is an ApiError.
- * @param {string} url
- * @param {RequestInit} [options]
- */
-export async function request(url, options) {
-  const response = await fetch(url, options).catch((error) => {
-    if (error.name === "AbortError") throw error;
-    const message = gettext("The server cannot be reached. Check your connection.");
-    throw new ApiError(0, { code: "unreachable", message });
-  });
-  if (response.ok) return response;
-  const body = await response.json().catch(() => null);
-  const message = gettext("The server failed with status %(status)s.", { status: response.status });
-  throw new ApiError(response.status, body?.error ?? { code: "failed", message });
-}
-
 /** @param {AbortSignal} [signal] */
-export async function get(route, query, signal) {
-  return (await request(apiUrl(route, query), { signal })).json();
+export function get(route, query, signal) {
+  return getFile(apiUrl(route, query), signal);
+}
+
+/** The JSON at any address. */
+export function getFile(url, signal) {
+  return request(url, { signal }, (response) => response.json());
+}
+
+/** A POST, PUT, PATCH or DELETE of JSON. Gives the reply's, or null if it has no body. */
+export function send(method, route, body, query) {
+  const headers = { "X-CSRFToken": csrfToken(), "Content-Type": "application/json" };
+  const read = (response) => (response.status === 204 ? null : response.json());
+  return request(apiUrl(route, query), { method, headers, body: JSON.stringify(body) }, read);
 }
 
 /**
- * A POST, PUT, PATCH or DELETE. Gives the reply's JSON, or null if it has no body.
- * @param {object | FormData} [body]
+ * Posts a form with a file in it. `fetch` would not say how much it has sent.
+ * @param {Record<string, string | File>} fields
+ * @param {(share: number) => void} onProgress
  */
-export async function send(method, route, body, query) {
-  const headers = { "X-CSRFToken": csrfToken() };
-  if (body !== undefined && !(body instanceof FormData)) {
-    headers["Content-Type"] = "application/json";
-    body = JSON.stringify(body);
+export function sendFile(route, fields, onProgress) {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) form.append(name, value);
+  return new Promise((resolve, reject) => {
+    const sending = Object.assign(new XMLHttpRequest(), { responseType: "json" });
+    sending.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+    sending.onloadend = () => {
+      const { status, response } = sending;
+      if (status >= 400) reject(refusal(status, response));
+      else if (response) resolve(response);
+      else reject(unreachable());
+    };
+    sending.open("POST", apiUrl(route));
+    sending.setRequestHeader("X-CSRFToken", csrfToken());
+    sending.send(form);
+  });
+}
+
+/**
+ * Fetches and reads a reply. Any failure but an abort is an ApiError, a reply that breaks off too.
+ * @template Body
+ * @param {RequestInit} options
+ * @param {(response: Response) => Promise<Body>} read
+ */
+export async function request(url, options, read) {
+  let response;
+  try {
+    response = await fetch(url, options);
+    if (response.ok) return await read(response);
+  } catch (error) {
+    throw error.name === "AbortError" ? error : unreachable();
   }
-  const response = await request(apiUrl(route, query), { method, headers, body });
-  return response.status === 204 ? null : response.json();
+  throw refusal(response.status, await response.json().catch(() => null));
+}
+
+function unreachable() {
+  return new ApiError(0, { code: "unreachable", message: gettext("The server cannot be reached. Check your connection.") });
+}
+
+/** One from a proxy is not in the API's shape. */
+function refusal(status, body) {
+  const message = gettext("The server failed with status %(status)s.", { status });
+  return new ApiError(status, body?.error?.message ? body.error : { code: "failed", message });
 }
 
 /** The cookie is preferred: logging in from another tab changes it. */
-export function csrfToken() {
+function csrfToken() {
   const cookie = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
   return cookie?.[1] ?? document.querySelector('meta[name="csrf-token"]').content;
 }

@@ -19,17 +19,7 @@ export function gettext(message, values) {
 /** As `gettext`; `%(count)s` is filled in too. */
 export function ngettext(singular, plural, count, values) {
   const forms = catalogue[singular] ?? [singular, plural];
-  return fill(forms[count === 1 ? 0 : 1], { count: formatNumber(count), ...values });
-}
-
-/** A number with at most `digits` decimals, or a dash where there is none. */
-export function formatNumber(value, digits = 1) {
-  return value?.toLocaleString(locale, { maximumFractionDigits: digits }) ?? "–";
-}
-
-/** A unit as the API spells it, fit to print. */
-export function formatUnit(unit) {
-  return unit === "ug/m3" ? "µg/m³" : (unit ?? "");
+  return fill(forms[count === 1 ? 0 : 1], { count: count.toLocaleString(locale), ...values });
 }
 
 function fill(text, values = {}) {

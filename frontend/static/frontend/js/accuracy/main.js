@@ -1,30 +1,31 @@
 /** The accuracy page: one choice of dataset, pollutant and method, which the address mirrors. */
 
 import { apiUrl, get, queryString } from "../api.js";
+import { datasetChoices, findPollutant, pollutantLabel } from "../datasets.js";
 import { byId, element, fill } from "../dom.js";
 import { gettext } from "../i18n.js";
-import { methodLabel, pollutantLabel } from "../map/wording.js";
-import { headlines, periodText, reasonText } from "./sentences.js";
+import { methodLabel } from "../methods.js";
+import { failure, offer, waiting } from "../parts.js";
 import { scatter } from "./scatter.js";
+import { headlines, periodText, reasonText } from "./sentences.js";
 import { bandTable, methodTable } from "./tables.js";
 
-const POLL_MILLISECONDS = 3000;
+const POLL_MS = 3000;
 
 const asked = new URLSearchParams(location.search);
 const state = { dataset: asked.get("dataset"), pollutant: asked.get("pollutant"), method: asked.get("method") };
 let catalog, report, loading, timer;
 
 async function start() {
-  showWaiting(gettext("Loading…"));
+  showWaiting();
   try {
     catalog = await get("catalog");
   } catch (error) {
-    return showFailure(error, start);
+    return fill(byId("status"), failure(error, start));
   }
   // A stream's sensors move, so none can be hidden for the whole period.
   catalog.datasets = catalog.datasets.filter(({ kind }) => kind !== "stream");
-  fill(byId("dataset"), catalog.datasets.map(({ name }) => element("option", { value: name }, name)));
-  byId("dataset-choice").hidden = catalog.datasets.length < 2;
+  offer(byId("dataset"), datasetChoices(catalog.datasets));
   byId("dataset").onchange = (event) => chooseDataset(event.target.value);
   chooseDataset(state.dataset ?? catalog.default_dataset);
 }
@@ -34,7 +35,8 @@ function chooseDataset(name) {
   const dataset = catalog.datasets.find((each) => each.name === name);
   const pollutants = dataset?.pollutants ?? [];
   state.dataset = byId("dataset").value = name;
-  if (!pollutants.some(({ key }) => key === state.pollutant)) state.pollutant = pollutants[0]?.key;
+  state.pollutant = findPollutant({ pollutants }, state.pollutant)?.key;
+  byId("dataset-choice").hidden = catalog.datasets.every((each) => each === dataset);
   byId("simulated").hidden = !dataset?.simulated;
   byId("pollutant-choice").hidden = !pollutants.length;
   fill(byId("pollutants"), pollutants.map((each) => radio("pollutant", each.key, pollutantLabel(each), choosePollutant)));
@@ -43,7 +45,7 @@ function chooseDataset(name) {
 
 function choosePollutant() {
   byId("report").hidden = true;
-  showWaiting(gettext("Loading…"));
+  showWaiting();
   mirror();
   load();
 }
@@ -57,10 +59,10 @@ async function load() {
   try {
     report = await get("accuracy", query, loading.signal);
   } catch (error) {
-    return error.name === "AbortError" || showFailure(error, load);
+    return error.name === "AbortError" || fill(byId("status"), failure(error, load));
   }
   byId("as-json").href = apiUrl("accuracy", query);
-  if (report.updating) timer = setTimeout(load, POLL_MILLISECONDS);
+  if (report.updating) timer = setTimeout(load, POLL_MS);
   if (report.reason === "pending") return showWaiting(reasonText(report));
   if (report.reason) return fill(byId("status"), element("p", { class: "card empty" }, reasonText(report)));
   fill(byId("status"));
@@ -109,14 +111,9 @@ function mirror() {
 }
 
 /** Leaves the same words alone, or a screen reader would repeat them at every poll. */
-function showWaiting(words) {
+function showWaiting(words = gettext("Loading…")) {
   if (byId("status").textContent === words) return;
-  fill(byId("status"), element("p", { class: "card empty row" }, element("span", { class: "spinner" }), words));
-}
-
-function showFailure(error, retry) {
-  const again = element("button", { class: "button small", type: "button", onclick: retry }, gettext("Try again"));
-  fill(byId("status"), element("p", { class: "notice error row" }, error.message, again));
+  fill(byId("status"), element("p", { class: "card empty" }, waiting(words)));
 }
 
 start();

@@ -1,10 +1,9 @@
 /** Estimated against measured, as counts on a square grid. */
 
 import { svg } from "../dom.js";
-import { formatNumber, gettext } from "../i18n.js";
-import { methodLabel } from "../map/wording.js";
-import { formatError } from "./sentences.js";
-import { withUnit } from "./tables.js";
+import { gettext } from "../i18n.js";
+import { methodLabel } from "../methods.js";
+import { formatError, formatNumber, roundUp, withUnit } from "../numbers.js";
 
 const [LEFT, TOP, SIDE] = [50, 8, 340];
 const [RIGHT, BOTTOM] = [LEFT + SIDE, TOP + SIDE];
@@ -46,8 +45,7 @@ function gridLines(text, x, y) {
 
 /** Three to six round numbers from `low` to `high`. */
 function ticks(low, high) {
-  const power = 10 ** Math.floor(Math.log10((high - low) / 6));
-  const step = power * [1, 2, 5, 10].find((times) => (high - low) / (times * power) <= 6);
+  const step = roundUp((high - low) / 6);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step + 0);
+  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
 }

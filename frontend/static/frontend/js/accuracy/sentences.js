@@ -1,21 +1,13 @@
 /** The accuracy figures in plain words. */
 
-import { formatNumber, formatUnit, gettext, locale } from "../i18n.js";
-import { methodLabel } from "../map/wording.js";
-
-/** An error, to two or three digits. Those of one table take their decimals from a typical one. */
-export function formatError(value, typical = value) {
-  const digits = Math.min(6, Math.max(0, 2 - Math.ceil(Math.log10(Math.abs(typical) || 1)) + (Math.abs(typical) >= 1 ? 1 : 0)));
-  return value?.toLocaleString(locale, { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" }) ?? "–";
-}
-
-export function formatShare(share) {
-  return share?.toLocaleString(locale, { style: "percent" }) ?? "–";
-}
+import { gettext } from "../i18n.js";
+import { methodLabel } from "../methods.js";
+import { formatAmount, formatError, formatNumber, formatShare } from "../numbers.js";
+import { formatPeriod } from "../times.js";
 
 /** Pairs of a figure and its meaning, for the default method's `result`. */
 export function headlines(report, result, idw) {
-  const amount = (value) => `${formatError(value)}\u00a0${formatUnit(report.unit)}`.trim();
+  const amount = (value) => formatAmount(value, report.unit, formatError);
   const method = methodLabel(result.method.method);
   const lines = [
     [amount(result.mae), gettext("is the average miss of %(method)s, on readings that averaged %(mean)s.", { method, mean: amount(report.mean) })],
@@ -35,11 +27,10 @@ function comparison(saving) {
 }
 
 export function periodText({ results, sites, start, end }) {
-  const format = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeZone: "UTC" });
   return gettext("%(readings)s readings from %(sites)s monitors, %(period)s (UTC). Nothing about a hidden monitor was used to tune its estimates.", {
     readings: formatNumber(Math.max(...results.map(({ n }) => n))),
     sites: formatNumber(sites),
-    period: format.formatRange(new Date(start), new Date(end)),
+    period: formatPeriod({ start: start.slice(0, 10), end: end.slice(0, 10) }),
   });
 }
 

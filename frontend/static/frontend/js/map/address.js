@@ -1,49 +1,46 @@
 /** Mirrors the view in the URL, both ways. */
 
 import { queryString } from "../api.js";
-import { byId } from "../dom.js";
-import { isZone, parseTime, toIso } from "./clock.js";
+import { SETTINGS } from "../settings.js";
+import { parseTime, toIso } from "../times.js";
+import { isZone } from "./clock.js";
 import { DEFAULT_VIEW, embedded, state, update, watch } from "./state.js";
 
-const PARAMETERS = JSON.parse(byId("map-settings").textContent).parameters;
 /** Settings of the page, which the server reads. */
 const KEPT = ["lang", "theme"];
 /** Browsers limit how often the address may change. */
 const SETTLE_MS = 300;
 
-// Each kind reads text as a value, or as undefined if it makes no sense.
-const text = { read: (given) => given, write: String };
-const flag = { read: (given) => !["0", "false"].includes(given), write: Number };
-const time = { read: parseTime, write: toIso };
-const where = (test, read = String) => ({
-  read: (given) => [read(given)].find(test),
-  write: String,
-});
-const oneOf = (...choices) => where((value) => choices.includes(value), choices[0].constructor);
-const position = (count) =>
-  where(
-    (parts) => parts.length === count && [90, 180, 20].every((most, i) => i >= count || Math.abs(parts[i]) <= most),
-    (given) => given.split(",").map(parseFloat),
-  );
+const LONGEST_TEXT = 200;
+const FLAGS = new Map([["1", true], ["true", true], ["0", false], ["false", false]]);
 
+// Each kind reads text as a value, or as undefined if it makes no sense.
+const where = (test, read = String) => ({ read: (given) => [read(given)].find(test), write: String });
+const text = where((given) => given.length <= LONGEST_TEXT);
+const flag = { read: (given) => FLAGS.get(given.toLowerCase()), write: Number };
+const time = { read: parseTime, write: toIso };
+const word = (...choices) => where((given) => choices.includes(given), (given) => given.toLowerCase());
+const numbers = (test) => where(test, (given) => given.split(",").map((part) => (part.trim() ? Number(part) : NaN)));
+
+/** docs/map.md promises these to links and frames. */
 const KINDS = {
   dataset: text,
   pollutant: text,
   method: text,
   compare: text,
   split: where((percent) => percent >= 0 && percent <= 100, Number),
-  layer: oneOf("value", "aqi", "uncertainty"),
-  colours: oneOf("smooth", "official", "vision"),
+  layer: word("value", "aqi", "uncertainty"),
+  colours: word("continuous", "aqi", "colour_vision"),
   monitors: flag,
   triangles: flag,
   time,
   start: time,
   end: time,
   zone: where(isZone),
-  speed: oneOf(0.5, 1, 2, 4),
+  speed: where((speed) => [0.5, 1, 2, 4].includes(speed), Number),
   loop: flag,
-  view: position(3),
-  place: position(2),
+  view: numbers((parts) => parts.length === 3 && isPosition(...parts) && parts[2] >= 0 && parts[2] <= 30),
+  place: numbers((parts) => parts.length === 2 && isPosition(...parts)),
   name: text,
   site: text,
 };
@@ -83,6 +80,10 @@ export function viewAddress(changes = {}, path = location.pathname) {
   return `${location.origin}${path}${query && "?"}${query}`;
 }
 
+export function isPosition(lat, lon) {
+  return Number.isFinite(lat) && Number.isFinite(lon) && Math.abs(lat) <= 90 && Math.abs(lon) <= 180;
+}
+
 function writeAddress() {
   clearTimeout(pending);
   pending = null;
@@ -91,10 +92,13 @@ function writeAddress() {
 
 function readView() {
   const given = new URLSearchParams(location.search);
-  const read = ([key, kind]) => [key, (given.get(key) ? kind.read(given.get(key)) : null) ?? DEFAULT_VIEW[key]];
-  const parameters = [...given].filter(([name, value]) => value && PARAMETERS.includes(name));
+  const read = (key, kind) => {
+    const value = given.get(key)?.trim();
+    return value ? kind.read(value) : undefined;
+  };
+  const parameters = SETTINGS.parameters.map((name) => [name, read(name, text)]).filter(([, value]) => value);
   return {
-    ...Object.fromEntries(Object.entries(KINDS).map(read)),
+    ...Object.fromEntries(Object.entries(KINDS).map(([key, kind]) => [key, read(key, kind) ?? DEFAULT_VIEW[key]])),
     parameters: Object.fromEntries(parameters),
   };
 }

@@ -1,23 +1,9 @@
-/** Times, as milliseconds since 1970: read, written, and spelt out for people. */
+/** A dataset's steps on the clock and calendar of a time zone. */
 
 import { locale } from "../i18n.js";
-
-export const MINUTE = 60_000;
-export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
+import { DAY, HOUR, MINUTE, toIso } from "../times.js";
 
 const formats = new Map();
-
-/** ISO 8601, which is UTC unless it has an offset. Undefined if it is no time. */
-export function parseTime(text) {
-  const iso = text.replace(/(:\d\d) (\d\d:?\d\d)$/, "$1+$2").replace(" ", "T");
-  const time = Date.parse(/T[\d:.]+$/.test(iso) ? `${iso}Z` : iso);
-  return Number.isNaN(time) ? undefined : time;
-}
-
-export function toIso(time) {
-  return new Date(time).toISOString().replace(".000", "");
-}
 
 export function isZone(zone) {
   try {
@@ -110,11 +96,4 @@ export class Clock {
     if (!formats.has(key)) formats.set(key, new Intl.DateTimeFormat(language, { ...options, timeZone: this.zone }));
     return formats.get(key);
   }
-}
-
-/** Such as "35 minutes", in the largest unit of which there are at least two. */
-export function formatDuration(duration) {
-  const units = { year: 365.25 * DAY, month: 30.44 * DAY, day: DAY, hour: HOUR, minute: MINUTE };
-  const [unit, size] = Object.entries(units).find(([, size]) => duration >= 2 * size) ?? ["second", 1000];
-  return Math.floor(duration / size).toLocaleString(locale, { style: "unit", unit, unitDisplay: "long" });
 }

@@ -1,5 +1,7 @@
 /** From values to colours, and to positions along the legend. */
 
+import { roundUp } from "../numbers.js";
+
 /**
  * Stops of the continuous scale, by AQI category: 0 to 1 is good, 1 to 2 moderate, and so on.
  * Each category keeps its official hue. Good air spreads from blue to green, so that a clean day
@@ -35,8 +37,8 @@ export class Colours {
     const theme = dark ? "dark" : "light";
     this.levels = scale.levels;
     this.categories = layer === "uncertainty" ? [] : (scale.categories ?? []);
-    this.set = colours ?? (layer === "aqi" ? "official" : "smooth");
-    this.banded = this.categories.length > 0 && this.set !== "smooth";
+    this.set = colours ?? (layer === "aqi" ? "aqi" : "continuous");
+    this.banded = this.categories.length > 0 && this.set !== "continuous";
     if (this.categories.length) {
       const edges = this.categories.map((category) => category.from);
       /** Values that lie evenly along the legend, from one end to the other. */
@@ -59,6 +61,11 @@ export class Colours {
   /** The CSS colour of a value. */
   of(value) {
     return this.at(this.#position(value));
+  }
+
+  /** Whether a dark line would be lost on a value's colour. */
+  isDeep(value) {
+    return luminance(this.#rgbAt(this.#position(value))) < 0.1;
   }
 
   /** The CSS colour at a position along the legend, from 0 to 1. */
@@ -85,19 +92,17 @@ export class Colours {
 
 /** The official colour of a category, or its counterpart in the colour-vision set. */
 export function categoryColour(category, set) {
-  return set === "vision" ? category.colour_vision : category.colour;
+  return set === "colour_vision" ? category.colour_vision : category.colour;
 }
 
 /** Black or white, whichever reads better on a colour. */
 export function inkOn(colour) {
-  const [red, green, blue] = rgb(colour).map((part) => (part / 255) ** 2.2);
-  return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.179 ? "#000" : "#fff";
+  return luminance(rgb(colour)) > 0.179 ? "#000" : "#fff";
 }
 
-/** 1, 2 or 5 times a power of ten: the least that is no less than `value`. */
-export function roundUp(value) {
-  const unit = 10 ** Math.floor(Math.log10(value));
-  return Number(([1, 2, 5, 10].find((size) => size * unit >= value * 0.999) * unit).toPrecision(1));
+function luminance(parts) {
+  const [red, green, blue] = parts.map((part) => (part / 255) ** 2.2);
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
 }
 
 function evenMarks(levels) {

@@ -7,7 +7,6 @@ const MOST_ENTRIES = 3000;
 
 /** By key, least recently used first. Those still on their way have a controller. */
 const entries = new Map();
-let bytesKept = 0;
 
 /** @typedef {{url: string, revision: string}} Resource */
 
@@ -41,16 +40,15 @@ function keyOf({ url, revision }) {
 function begin(key, url) {
   const entry = { controller: new AbortController(), size: 0 };
   // The browser may hold an earlier revision under the same address.
-  entry.bytes = request(url, { signal: entry.controller.signal, cache: "no-cache" })
-    .then((response) => response.arrayBuffer())
-    .then((buffer) => keep(entry, new Uint8Array(buffer)));
+  const options = { signal: entry.controller.signal, cache: "no-cache" };
+  entry.bytes = request(url, options, (response) => response.arrayBuffer()).then((buffer) => keep(entry, new Uint8Array(buffer)));
   entry.bytes.catch(() => entries.get(key) === entry && entries.delete(key));
   return entry;
 }
 
 function keep(entry, bytes) {
   Object.assign(entry, { controller: null, size: bytes.length });
-  bytesKept += bytes.length;
+  let bytesKept = [...entries.values()].reduce((sum, { size }) => sum + size, 0);
   for (const [key, { size }] of entries) {
     if (bytesKept <= MOST_BYTES && entries.size <= MOST_ENTRIES) break;
     entries.delete(key);

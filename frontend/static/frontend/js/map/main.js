@@ -26,12 +26,12 @@ import { embedded, state, update } from "./state.js";
 import { map, startViewport } from "./viewport.js";
 
 followAddress();
-loadSaved();
+if (!embedded) loadSaved();
 update({ dark: isDark() });
 onThemeChange(() => update({ dark: isDark() }));
 
 // Someone who comes back with no link in hand wants their own place first.
-if (!embedded && !location.search && state.saved.length) {
+if (!location.search && state.saved.length) {
   const [{ lat, lon, name }] = state.saved;
   update({ place: [lat, lon], name });
 }

@@ -1,7 +1,7 @@
 /** All that the map shows of one step. It is loaded whole, and then drawn at once. */
 
 import { apiUrl } from "../api.js";
-import { MINUTE, toIso } from "./clock.js";
+import { MINUTE, toIso } from "../times.js";
 import { Colours } from "./colours.js";
 import { download } from "./downloads.js";
 import { colourCodes } from "./png.js";

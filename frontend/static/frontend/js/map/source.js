@@ -1,9 +1,11 @@
 /** Works out what the view asks of the data, and keeps that current as data arrives. */
 
 import { get } from "../api.js";
-import { toIso } from "./clock.js";
+import { findPollutant } from "../datasets.js";
+import { findMethod, parametersFor } from "../methods.js";
+import { toIso } from "../times.js";
 import { Period } from "./period.js";
-import { report, state, update, watch } from "./state.js";
+import { report, state, tryAgain, update, watch } from "./state.js";
 
 /**
  * @typedef {object} Source
@@ -61,7 +63,7 @@ async function poll() {
   try {
     update({ catalog: await get("catalog") });
     // What failed while the server was away is worth another try.
-    if (state.failures.catalog) update({ attempt: state.attempt + 1 });
+    if (state.failures.catalog) tryAgain();
     report("catalog", null);
   } catch (error) {
     report("catalog", error);
@@ -92,12 +94,11 @@ async function resolve() {
   }
 }
 
-/** Whatever the dataset does not offer falls back on a default. */
+/** Whatever the dataset or the method does not offer falls back on a default. */
 function choose(dataset) {
   const stream = dataset.kind === "stream";
-  const named = (name) => state.catalog.methods.find((method) => method.name === name);
-  const spelt = ({ key, label }) => [key, label.toLowerCase()].includes(state.pollutant?.toLowerCase());
-  const pollutant = dataset.pollutants.find(spelt) ?? dataset.pollutants[0];
+  const named = (name) => findMethod(state.catalog, name);
+  const pollutant = findPollutant(dataset, state.pollutant);
   const method = (!stream && named(state.method)) || named(state.catalog.default_method);
   const compare = (!stream && named(state.compare)) || null;
   const uncertain = !stream && method.has_intervals && (compare?.has_intervals ?? true);
@@ -106,7 +107,7 @@ function choose(dataset) {
   const query = {
     dataset: dataset.name,
     pollutant: pollutant.key,
-    ...(!stream && { method: method.name, ...state.parameters }),
+    ...(!stream && { method: method.name, ...parametersFor(method, state.parameters) }),
   };
   return { dataset, pollutant, method, compare, query, layers, layer, stream, range: range(dataset, pollutant) };
 }

@@ -10,7 +10,7 @@
  * @property {?string} compare A second method, drawn right of the swipe.
  * @property {number} split The swipe's position, in percent.
  * @property {"value" | "aqi" | "uncertainty"} layer
- * @property {?("smooth" | "official" | "vision")} colours
+ * @property {?("continuous" | "aqi" | "colour_vision")} colours
  * @property {boolean} monitors
  * @property {boolean} triangles
  * @property {?number} time In milliseconds. Null follows the period's newest step.
@@ -93,6 +93,10 @@ export function update(changes) {
     state[key] = value;
     changed.add(key);
   }
+}
+
+export function tryAgain() {
+  update({ attempt: state.attempt + 1 });
 }
 
 /** Records the failure of one part of the page, or with null its recovery. */

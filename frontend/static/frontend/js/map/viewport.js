@@ -1,11 +1,11 @@
 /** The Leaflet map: where it looks, and what a click on it means. */
 
 import { byId, element } from "../dom.js";
+import { formatAmount } from "../numbers.js";
 import { navigate } from "./address.js";
 import { blocksFor } from "./blocks.js";
 import { monitorAt } from "./layers/monitors.js";
 import { state, update, watch } from "./state.js";
-import { formatAmount } from "./wording.js";
 
 const CONTIGUOUS_US = [-125, 24, -66, 50];
 const PLACE_ZOOM = 8;

@@ -2,12 +2,13 @@
 
 import { ApiError } from "../api.js";
 import { byId, element, fill } from "../dom.js";
-import { formatNumber, gettext } from "../i18n.js";
+import { gettext } from "../i18n.js";
+import { formatNumber } from "../numbers.js";
+import { notice } from "../parts.js";
+import { formatPeriod } from "../times.js";
 import { chosenData } from "./measurements.js";
-import { notice } from "./parts.js";
 import { change } from "./server.js";
 import { state, whenChanged } from "./state.js";
-import { formatPeriod } from "./wording.js";
 
 /** Something that the user has yet to give. */
 export function missing(message) {
@@ -15,7 +16,7 @@ export function missing(message) {
 }
 
 /** The form's filled-in values by name. Boxes that share a name give a list with commas. */
-export function valuesOf(form) {
+function valuesOf(form) {
   const data = new FormData(form);
   const pairs = [...new Set(data.keys())].map((name) => [name, data.getAll(name).join(",").trim()]);
   return Object.fromEntries(pairs.filter(([, value]) => value));
@@ -39,7 +40,7 @@ export function onSubmit(form, act) {
   });
 }
 
-export function showRefusal(form, error) {
+function showRefusal(form, error) {
   fill(form.querySelector(".alerts"), error && notice("error", error.message));
   markInvalid(form, error?.parameter);
 }
@@ -74,7 +75,7 @@ export function startsJobs(form, kind, parameters, started) {
 /** Says what a choice of the Census's places stands for. */
 export function describeCensus(node, key) {
   whenChanged(node, () => state.terms.census[state[key]], (count) => {
-    fill(node, gettext("The %(count)s centers of population of the 2020 US Census.", { count: formatNumber(count) }));
+    fill(node, gettext("The %(count)s centres of population of the 2020 US Census.", { count: formatNumber(count) }));
   });
 }
 

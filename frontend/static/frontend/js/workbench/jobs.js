@@ -1,18 +1,17 @@
 /** The cards of a kind's jobs, newest first, each with its progress or its result. */
 
 import { element, fill, icon } from "../dom.js";
-import { formatNumber, gettext } from "../i18n.js";
-import { button, commandLine, notice } from "./parts.js";
+import { gettext } from "../i18n.js";
+import { methodLabel } from "../methods.js";
+import { formatShare } from "../numbers.js";
+import { button, notice } from "../parts.js";
+import { formatMoment } from "../times.js";
+import { commandLine } from "./parts.js";
 import { attempt, isActive } from "./server.js";
-import { PARAMETERS, state, watch } from "./state.js";
-import { formatMoment, jobState, jobTitle, methodName, settingName } from "./wording.js";
+import { settingIn, state, watch } from "./state.js";
+import { jobState, jobTitle, settingName } from "./wording.js";
 
 const BADGES = { done: "success", failed: "error", cancelled: "warning" };
-
-/** The method and its parameters, as a job was given them. */
-export function settingOf({ parameters }) {
-  return Object.fromEntries(Object.entries(parameters).filter(([name]) => name === "method" || PARAMETERS.includes(name)));
-}
 
 /** The newest job that loads an upload into a dataset. */
 export function loadOf(id) {
@@ -24,8 +23,8 @@ export function startLoad(id) {
 }
 
 export function jobSubtitle(job) {
-  const { method = "auto" } = job.parameters;
-  const how = job.kind === "validate" ? method.split(",").map((name) => methodName(name)).join(", ") : settingName(settingOf(job));
+  const { method = state.catalog.default_method } = job.parameters;
+  const how = job.kind === "validate" ? method.split(",").map(methodLabel).join(", ") : settingName(settingIn(job.parameters));
   return `${how} · ${formatMoment(job.created)}`;
 }
 
@@ -53,16 +52,16 @@ export function listJobs(node, kind, result) {
 
 /** A bar and its caption. `show` moves them on. */
 export function progressBar() {
-  const bar = element("progress", { "aria-label": gettext("Progress") });
+  const meter = element("progress", { "aria-label": gettext("Progress") });
   const caption = element("span", { class: "muted small" });
   const show = (job) => {
     const measured = job.progress > 0 && job.progress < 1;
-    if (measured) bar.value = job.progress;
-    else bar.removeAttribute("value");
+    if (measured) meter.value = job.progress;
+    else meter.removeAttribute("value");
     const stage = job.state === "queued" ? gettext("Waiting for a worker…") : job.progress ? gettext("Finishing…") : gettext("Starting…");
-    fill(caption, measured ? `${formatNumber(100 * job.progress, 0)}%` : stage);
+    fill(caption, measured ? formatShare(job.progress) : stage);
   };
-  return { node: element("div", { class: "progress" }, bar, caption), show };
+  return { node: element("div", { class: "progress" }, meter, caption), show };
 }
 
 class Card {

@@ -1,9 +1,9 @@
 /** States the service's limits, and what the user has used of them. */
 
 import { byId, element, fill } from "../dom.js";
-import { formatNumber, gettext } from "../i18n.js";
+import { gettext } from "../i18n.js";
+import { formatBytes, formatNumber } from "../numbers.js";
 import { state, whenChanged } from "./state.js";
-import { formatBytes } from "./wording.js";
 
 export function startLimits() {
   whenChanged(byId("limits"), () => state.terms, draw);

@@ -1,9 +1,9 @@
 /** The measurements that step 1 chose, whether a file or a period of a stored dataset. */
 
+import { datasetLabel, findPollutant, pollutantLabel } from "../datasets.js";
+import { DAY, parseTime, toIso } from "../times.js";
 import { state } from "./state.js";
-import { datasetName } from "./wording.js";
 
-const DAY_MS = 86_400_000;
 const USUAL_DAYS = 7;
 
 /**
@@ -35,10 +35,10 @@ export function chosenStored() {
   const datasets = storedDatasets();
   const dataset = datasets.find(({ name }) => name === state.dataset) ?? datasets[0];
   if (!dataset) return null;
-  const pollutant = dataset.pollutants.find(({ key }) => key === state.pollutant) ?? dataset.pollutants[0];
+  const pollutant = findPollutant(dataset, state.pollutant);
   const [first, last] = [pollutant.earliest, pollutant.latest].map((time) => time.slice(0, 10));
   const to = dayWithin(state.to, first, last) ?? last;
-  const weekBefore = new Date(Date.parse(to) - (USUAL_DAYS - 1) * DAY_MS).toISOString().slice(0, 10);
+  const weekBefore = toIso(Date.parse(to) - (USUAL_DAYS - 1) * DAY).slice(0, 10);
   const from = dayWithin(state.from, first, to) ?? dayWithin(weekBefore, first, to);
   return { dataset, pollutant, first, last, from, to };
 }
@@ -75,8 +75,8 @@ function ofStored(chosen) {
   return {
     source: { dataset: dataset.name, pollutant: pollutant.key },
     stored: true,
-    name: datasetName(dataset.name),
-    label: pollutant.label,
+    name: datasetLabel({ name: dataset.name }),
+    label: pollutantLabel(pollutant),
     unit: pollutant.unit,
     simulated: dataset.simulated,
     ...periodOf(whole, from, to),
@@ -85,6 +85,6 @@ function ofStored(chosen) {
 }
 
 function dayWithin(day, first, last) {
-  if (!/^\d{4}-\d\d-\d\d$/.test(day) || Number.isNaN(Date.parse(day))) return null;
+  if (day?.length !== 10 || parseTime(day) === undefined) return null;
   return day < first ? first : day > last ? last : day;
 }

@@ -2,8 +2,9 @@
 
 import { get } from "../api.js";
 import { element, fill } from "../dom.js";
-import { formatNumber, gettext } from "../i18n.js";
-import { iconButton, notice, scrolling } from "./parts.js";
+import { gettext } from "../i18n.js";
+import { formatFixed, formatNumber } from "../numbers.js";
+import { failure, iconButton, table } from "../parts.js";
 
 const PAGE = 8;
 
@@ -31,20 +32,17 @@ export function rowsTable({ columns, rows }, label) {
     .map((name) => [name, rows.map((row) => row[columns.indexOf(name)])])
     .filter(([name, cells]) => columns.includes(name) && (name !== "time" || cells.some(Boolean)))
     .map(([name, cells]) => (TIMES.includes(name) ? timeColumn(name, cells) : column(name, cells)));
-  const head = shown.map(({ title, kind }) => element("th", { scope: "col", class: kind }, title));
-  const row = (_, at) => element("tr", {}, shown.map(({ cells, kind }) => element("td", { class: kind }, cells[at])));
-  return scrolling(label, head, rows.map(row));
+  return table(label, shown.map(({ cells, ...rest }) => ({ ...rest, cell: (at) => cells[at] })), [...rows.keys()]);
 }
 
 /** A file's own titles and cells. */
 export function rawTable({ columns, rows }, label) {
-  const head = columns.map((title, at) => element("th", { scope: "col" }, title || at + 1));
-  return scrolling(label, head, rows.map((row) => element("tr", {}, row.map((cell) => element("td", {}, cell)))));
+  return table(label, columns.map((title, at) => ({ title: title || at + 1, cell: (row) => row[at] })), rows);
 }
 
 /** Pages through what a route gives. `onPage` is told of each page. */
 export function rowBrowser(route, query, onPage) {
-  const table = element("div");
+  const holder = element("div");
   const range = element("span", { class: "muted small", role: "status" });
   let [offset, total, tickets] = [0, 0, 0];
   const number = element("input", { type: "number", min: 1, "aria-label": gettext("Page"), onchange: () => show((number.value - 1) * PAGE) });
@@ -59,25 +57,26 @@ export function rowBrowser(route, query, onPage) {
       if (ticket !== tickets) return;
       total = page.total;
       const [first, last] = [Math.min(offset + 1, total), offset + page.rows.length];
-      fill(table, rowsTable(page, gettext("Rows")));
+      fill(holder, rowsTable(page, gettext("Rows")));
       fill(range, gettext("Rows %(first)s–%(last)s of %(total)s", { first: formatNumber(first), last: formatNumber(last), total: formatNumber(total) }));
       Object.assign(number, { value: offset / PAGE + 1, max: Math.ceil(total / PAGE) });
       previous.ariaDisabled = String(offset === 0);
       next.ariaDisabled = String(last >= total);
       onPage?.(page);
     } catch (error) {
-      if (ticket === tickets) fill(table, notice("error", error.message));
+      if (ticket === tickets) fill(holder, failure(error, () => show(wanted)));
     }
   }
 
   show(0);
-  return element("div", { class: "rows" }, table, element("div", { class: "pager" }, range, previous, number, next));
+  return element("div", { class: "rows" }, holder, element("div", { class: "pager" }, range, previous, number, next));
 }
 
 function column(name, cells) {
   if (cells.some((cell) => typeof cell === "string")) return { title: TITLES[name], cells };
-  const digits = ["lon", "lat"].includes(name) ? 4 : 3;
-  return { title: TITLES[name], kind: "number", cells: cells.map((cell) => formatNumber(cell, digits)) };
+  const decimals = (cell) => (String(cell).split(".")[1] ?? "").length;
+  const digits = Math.min(["lon", "lat"].includes(name) ? 4 : 3, Math.max(0, ...cells.map(decimals)));
+  return { title: TITLES[name], class: "number", cells: cells.map((cell) => formatFixed(cell, digits)) };
 }
 
 function timeColumn(name, cells) {

@@ -1,7 +1,8 @@
 /** Keeps the user's uploads and jobs current, and changes them. */
 
 import { ApiError, get, send } from "../api.js";
-import { byId, element, fill } from "../dom.js";
+import { byId, fill } from "../dom.js";
+import { notice } from "../parts.js";
 import { state, update } from "./state.js";
 import { jobState, jobTitle } from "./wording.js";
 
@@ -77,5 +78,5 @@ async function settle(fetchChanges) {
 }
 
 function showFailure(error) {
-  fill(byId("failure"), error && element("p", { class: "notice error" }, error.message));
+  fill(byId("failure"), error && notice("error", error.message));
 }

@@ -2,31 +2,16 @@
 
 import { element, fill } from "../dom.js";
 import { gettext } from "../i18n.js";
-import { disclosure, field, select } from "./parts.js";
+import { findMethod, hideIdle, inOrder, methodChoices, methodSummary, parameterControl, parameterHelp, parameterLabel, parametersFor } from "../methods.js";
+import { field, select } from "../parts.js";
+import { disclosure } from "./parts.js";
 import { state, update, watch } from "./state.js";
-import { inOrder, listParameters, methodName, PARAMETER_WORDS, parameterLabel } from "./wording.js";
+import { listParameters } from "./wording.js";
 
-/** The catalog's other defaults are those of AirNow's data, and may not be a file's. */
-const FIXED_DEFAULTS = ["neighbors", "power", "approach", "kernel"];
-
-export function chosenMethod() {
-  const named = (name) => state.catalog.methods.find((method) => method.name === name);
-  return named(state.setting.method) ?? named(state.catalog.default_method);
-}
-
-/** Only what the method takes, whatever the address held. */
+/** The method and those of the parameters that it takes. */
 export function chosenSetting() {
-  const { name, parameters } = chosenMethod();
-  const given = parameters.filter((each) => state.setting[each.name]);
-  return { method: name, ...Object.fromEntries(given.map((each) => [each.name, state.setting[each.name]])) };
-}
-
-export function choicesOf({ kind, choices }) {
-  return kind === "switch" ? ["true", "false"] : choices;
-}
-
-export function helpFor({ name, help }) {
-  return PARAMETER_WORDS[name]?.[1] ?? help;
+  const method = chosenMethod();
+  return { method: method.name, ...parametersFor(method, state.setting) };
 }
 
 export function startSetting(node) {
@@ -36,41 +21,41 @@ export function startSetting(node) {
     update({ setting });
   };
   const parameters = element("div");
-  const drawParameters = () => fill(parameters, parameterFields((name, value) => set({ ...chosenSetting(), [name]: value })));
+  const drawParameters = () => fill(parameters, parameterFields((name, value) => set({ ...state.setting, [name]: value })));
   const onchange = ({ target }) => {
     set({ method: target.value });
+    fill(target.nextSibling, methodSummary(target.value));
     drawParameters();
   };
   watch(() => {
     if (node.closest("[hidden]") || shown === JSON.stringify(state.setting)) return;
     shown = JSON.stringify(state.setting);
-    const methods = state.catalog.methods.map(({ name }) => [name, methodName(name)]);
-    const method = field(gettext("Method"), select({ name: "method", onchange }, methods, chosenMethod().name));
-    fill(node, element("div", { class: "fields" }, method), drawParameters());
+    const { name } = chosenMethod();
+    const choice = select({ name: "method", class: "short", onchange }, methodChoices(state.catalog), name);
+    fill(node, field(gettext("Method"), choice, methodSummary(name)), drawParameters());
   });
 }
 
+function chosenMethod() {
+  return findMethod(state.catalog, state.setting.method) ?? findMethod(state.catalog, state.catalog.default_method);
+}
+
 function parameterFields(onChange) {
-  const setting = chosenSetting();
   const summary = element("span", {}, summarise());
-  const oninput = ({ target }) => {
+  const oninput = ({ target, currentTarget }) => {
+    hideIdle(currentTarget);
     onChange(target.name, target.value.trim());
     fill(summary, summarise());
   };
   const fields = inOrder(chosenMethod().parameters).map((parameter) => {
     const { name } = parameter;
-    const usual = FIXED_DEFAULTS.includes(name) ? gettext("Default: %(value)s", { value: parameter.default }) : gettext("Default");
-    const attributes = { name, oninput };
-    const choices = choicesOf(parameter).map((choice) => [choice, choice]);
-    const control = choices.length
-      ? select(attributes, [["", usual], ...choices], setting[name])
-      : element("input", { ...attributes, value: setting[name], placeholder: usual });
-    return field(parameterLabel(name), control, helpFor(parameter));
+    const control = parameterControl(parameter, state.setting[name]);
+    return field(parameterLabel(name), control, parameterHelp(parameter));
   });
-  return disclosure(summary, false, element("div", { class: "fields" }, fields));
+  return disclosure(summary, false, hideIdle(element("div", { class: "fields", oninput }, fields)));
 }
 
 function summarise() {
-  const { method, ...parameters } = chosenSetting();
+  const parameters = parametersFor(chosenMethod(), state.setting);
   return [gettext("Parameters"), listParameters(parameters)].filter(Boolean).join(": ");
 }

@@ -2,14 +2,14 @@
 
 import { get } from "../api.js";
 import { element, fill } from "../dom.js";
-import { formatNumber, formatUnit, gettext } from "../i18n.js";
-import { loadRings } from "../map/layers/geography.js";
-import { notice } from "./parts.js";
+import { COUNTY_ZOOM, loadRings, polygonOf } from "../geography.js";
+import { gettext } from "../i18n.js";
+import { formatAmount, formatNumber, formatValue } from "../numbers.js";
+import { notice } from "../parts.js";
 
 /** Blue, so that it is not taken for the colours of the AQI. */
 const RAMP = ["#9bdcf0", "#3f97d3", "#2b4fa2", "#250b52"];
 const PLAIN = "#3f97d3";
-const COUNTY_ZOOM = 6.5;
 /** The map opens on this middle share of the positions, so that a few far ones do not shrink it. */
 const SHARE_IN_VIEW = 0.96;
 
@@ -65,25 +65,24 @@ function draw(canvas, { features, total }, rings, { unit, caption, bounds, solid
 }
 
 function drawLand(map, rings) {
-  const shapes = (some) => some.map((ring) => [ring.points.map((point) => L.CRS.EPSG3857.pointToLatLng(point, 0))]);
-  L.polygon(shapes(rings), { className: "land", interactive: false, fillRule: "nonzero" }).addTo(map);
+  polygonOf(rings, { className: "land" }).addTo(map);
   if (map.getZoom() < COUNTY_ZOOM) return;
   const near = map.getPixelBounds();
   const around = L.bounds([near.min, near.max].map((corner) => corner.divideBy(2 ** map.getZoom()))).pad(1);
-  const add = (counties) => L.polygon(shapes(counties.filter(({ bounds }) => bounds.intersects(around))), { className: "county", interactive: false }).addTo(map);
+  const add = (counties) => polygonOf(counties.filter(({ bounds }) => bounds.intersects(around)), { className: "county" }).addTo(map);
   // The map serves without them.
   loadRings("counties").then((counties) => map.getContainer().isConnected && add(counties), () => null);
 }
 
 function legend(caption, low, high, unit) {
   const ramp = element("span", { class: "ramp", style: { background: `linear-gradient(to right, ${RAMP})` } });
-  return [element("span", {}, caption), element("span", { class: "row" }, formatNumber(low), ramp, `${formatNumber(high)} ${formatUnit(unit)}`)];
+  return [element("span", {}, caption), element("span", { class: "row" }, formatValue(low, unit), ramp, formatAmount(high, unit))];
 }
 
 function tooltip({ site, id, name, value, population }, [lat, lon], unit) {
   const lines = [
     name || site || id || `${formatNumber(lat, 4)}; ${formatNumber(lon, 4)}`,
-    Number.isFinite(value) && `${formatNumber(value)} ${formatUnit(unit)}`,
+    Number.isFinite(value) && formatAmount(value, unit),
     Number.isFinite(population) && `${gettext("Population")}: ${formatNumber(population)}`,
   ];
   return element("div", {}, lines.map((line) => line && element("div", {}, line)));

@@ -1,9 +1,7 @@
 /** The page's one state. The address mirrors the user's choices, so a reload or a link keeps them. */
 
 import { queryString } from "../api.js";
-import { byId } from "../dom.js";
-
-export const PARAMETERS = JSON.parse(byId("map-settings").textContent).parameters;
+import { SETTINGS } from "../settings.js";
 
 /** Each choice's values, with the default first. An empty list takes any text. */
 const CHOICES = {
@@ -28,6 +26,11 @@ export function update(changes) {
   Object.assign(state, changes);
   if (address() !== location.search) history[moves ? "pushState" : "replaceState"](null, "", address());
   if (state.catalog) views.forEach((view) => view());
+}
+
+/** The method and its parameters, from among other values. */
+export function settingIn(values) {
+  return Object.fromEntries(Object.entries(values).filter(([name]) => name === "method" || SETTINGS.parameters.includes(name)));
 }
 
 /** Calls `listener` after every update. */
@@ -70,6 +73,6 @@ function readAddress() {
   const read = (text, values) => (values.length && !values.includes(text) ? values[0] : text);
   return {
     ...Object.fromEntries(Object.entries(CHOICES).map(([key, values]) => [key, read(given.get(key), values)])),
-    setting: Object.fromEntries([...given].filter(([name]) => name === "method" || PARAMETERS.includes(name))),
+    setting: settingIn(Object.fromEntries(given)),
   };
 }

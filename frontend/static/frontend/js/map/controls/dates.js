@@ -2,11 +2,12 @@
 
 import { byId } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { offer } from "../../parts.js";
+import { DAY } from "../../times.js";
 import { navigate } from "../address.js";
-import { Clock, DAY } from "../clock.js";
+import { Clock } from "../clock.js";
 import { state } from "../state.js";
 import { showLatest } from "./timeline.js";
-import { offer } from "./toolbar.js";
 
 const ZONES = [
   ["America/New_York", gettext("Eastern")],
@@ -66,6 +67,6 @@ function draw() {
   Object.assign(byId("from"), { min, max, value: clock().date(period.start) });
   Object.assign(byId("to"), { min, max, value: clock().date(period.end) });
   const other = state.zone && !ZONES.some(([zone]) => zone === state.zone) ? [[state.zone, state.zone]] : [];
-  offer(byId("zone"), [["", gettext("This device's")], ...ZONES, ...other], state.zone ?? "");
+  offer(byId("zone"), [["", gettext("This device’s")], ...ZONES, ...other], state.zone ?? "");
   byId("zone").parentNode.hidden = clock().daily;
 }

@@ -3,6 +3,7 @@
 import { request } from "../../api.js";
 import { element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { waiting } from "../../parts.js";
 
 const RELEASE_MS = 60_000;
 
@@ -12,12 +13,12 @@ const RELEASE_MS = 60_000;
  */
 export async function saveFile(event, status) {
   event.preventDefault();
-  const { href } = event.currentTarget;
-  fill(status, element("span", { class: "spinner" }), gettext("Preparing the file…"));
+  const { href, pathname } = event.currentTarget;
+  fill(status, waiting(gettext("Preparing the file…")));
   try {
-    const response = await request(href);
-    const [, name] = response.headers.get("Content-Disposition").match(/filename="(.+?)"/);
-    const file = URL.createObjectURL(await response.blob());
+    const [blob, headers] = await request(href, {}, async (response) => [await response.blob(), response.headers]);
+    const name = headers.get("Content-Disposition")?.match(/filename="(.+?)"/)?.[1] ?? pathname.split("/").at(-1);
+    const file = URL.createObjectURL(blob);
     element("a", { href: file, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(file), RELEASE_MS);
     fill(status, gettext("Saved %(name)s.", { name }));

@@ -1,10 +1,12 @@
 /** What the colours on the screen mean. */
 
+import { pollutantLabel } from "../../datasets.js";
 import { byId, element, fill } from "../../dom.js";
-import { formatNumber, formatUnit, gettext } from "../../i18n.js";
-import { HOUR } from "../clock.js";
+import { gettext } from "../../i18n.js";
+import { formatNumber, formatUnit, formatValue } from "../../numbers.js";
+import { HOUR } from "../../times.js";
 import { state, watch } from "../state.js";
-import { averagingLabel, CATEGORIES, formatValue, pollutantLabel } from "../wording.js";
+import { averagingLabel, CATEGORIES } from "../wording.js";
 
 const SHADES = 16;
 

@@ -1,12 +1,14 @@
 /** The options panel: dataset, colours, layers and the method's parameters. */
 
 import { get } from "../../api.js";
-import { byId, element, fill } from "../../dom.js";
+import { datasetChoices } from "../../datasets.js";
+import { byId, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { hideIdle, inOrder, methodLabel, methodSummary, parameterControl, parameterLabel, parameterUnit } from "../../methods.js";
+import { withUnit } from "../../numbers.js";
+import { field, offer } from "../../parts.js";
 import { navigate } from "../address.js";
 import { DEFAULT_VIEW, state, watch } from "../state.js";
-import { methodLabel, methodSummary, parameterLabel } from "../wording.js";
-import { offer } from "./toolbar.js";
 
 const form = byId("parameters");
 
@@ -18,6 +20,7 @@ export function startOptions() {
     watch([layer], () => (byId(layer).checked = state[layer]));
   }
   form.addEventListener("submit", apply);
+  form.addEventListener("change", () => hideIdle(form));
   byId("reset-parameters").addEventListener("click", () => {
     navigate({ parameters: {} });
     drawParameters();
@@ -35,10 +38,9 @@ export function openDataset(dataset) {
 
 function drawDatasets() {
   const datasets = state.catalog?.datasets.filter(({ pollutants }) => pollutants.length) ?? [];
-  const label = ({ name, simulated }) => (simulated ? gettext("%(name)s (simulated)", { name }) : name);
   const chosen = state.source?.dataset.name;
   byId("dataset").parentNode.hidden = datasets.every(({ name }) => name === chosen);
-  offer(byId("dataset"), datasets.map((dataset) => [dataset.name, label(dataset)]), chosen);
+  offer(byId("dataset"), datasetChoices(datasets), chosen);
 }
 
 function drawColours() {
@@ -59,18 +61,14 @@ function drawMethod() {
 }
 
 function drawParameters() {
-  fill(byId("parameter-fields"), state.source.method.parameters.map(field));
+  const { dataset, method } = state.source;
+  const fields = inOrder(method.parameters).map((parameter) => {
+    const { name } = parameter;
+    const control = parameterControl(parameter, state.parameters[name], { onAirNow: dataset.kind === "airnow" });
+    return field(withUnit(parameterLabel(name), parameterUnit(name)), control);
+  });
+  hideIdle(fill(byId("parameter-fields"), fields));
   complain(null);
-}
-
-function field({ name, kind, choices, default: usual }) {
-  const options = kind === "switch" ? ["false", "true"] : choices;
-  const control = options.length
-    ? element("select", { name }, options.map((choice) => element("option", { value: choice === String(usual) ? "" : choice }, choice)))
-    : element("input", { name, placeholder: usual ?? gettext("default"), autocomplete: "off" });
-  control.value = state.parameters[name] ?? "";
-  if (control.selectedIndex < 0) control.value = "";
-  return element("label", { class: "field" }, element("span", {}, parameterLabel(name)), control);
 }
 
 /** The API is the judge of a parameter, so one point is asked for before the map changes. */

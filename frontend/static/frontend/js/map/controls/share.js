@@ -3,15 +3,15 @@
 import { apiUrl } from "../../api.js";
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { copy } from "../../parts.js";
+import { toIso } from "../../times.js";
 import { viewAddress } from "../address.js";
-import { toIso } from "../clock.js";
 import { chosenTime } from "../source.js";
 import { DEFAULT_VIEW, embedded, state, update, watch } from "../state.js";
 import { map } from "../viewport.js";
 import { saveFile } from "./files.js";
 
 const MOST_ANIMATION_STEPS = 240;
-const GIF_COLOURS = { smooth: "continuous", official: "aqi", vision: "colour_vision" };
 
 const panel = byId("share");
 
@@ -28,7 +28,11 @@ export function startShare() {
     link.addEventListener("click", (event) => saveFile(event, byId("share-status")));
   }
   for (const button of panel.querySelectorAll("[data-copies]")) {
-    button.addEventListener("click", () => copy(byId(button.dataset.copies)));
+    button.addEventListener("click", async () => {
+      const input = byId(button.dataset.copies);
+      input.select();
+      fill(byId("share-status"), await copy(input.value));
+    });
   }
 }
 
@@ -46,7 +50,7 @@ function draw() {
   }).outerHTML;
   for (const link of panel.querySelectorAll("[data-format]")) {
     const { format } = link.dataset;
-    link.href = gridCall(format, format === "gif" ? { ...animated(time), colours: GIF_COLOURS[state.shown?.colours.set] } : whole ? span(source.period) : { time: toIso(time) });
+    link.href = gridCall(format, format === "gif" ? { ...animated(time), colours: state.shown?.colours.set } : whole ? span(source.period) : { time: toIso(time) });
   }
   fill(byId("share-status"));
 }
@@ -78,15 +82,4 @@ function animated(time) {
 
 function span({ start, end }) {
   return { start: toIso(start), end: toIso(end) };
-}
-
-async function copy(field) {
-  field.select();
-  try {
-    await navigator.clipboard.writeText(field.value);
-    fill(byId("share-status"), gettext("Copied."));
-  } catch {
-    // Only a page served over HTTPS has a clipboard.
-    fill(byId("share-status"), gettext("Selected. Copy it with your keyboard or menu."));
-  }
 }

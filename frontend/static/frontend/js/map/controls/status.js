@@ -2,10 +2,11 @@
 
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { notice, noticeWith } from "../../parts.js";
+import { formatDuration, HOUR, MINUTE } from "../../times.js";
 import { navigate } from "../address.js";
-import { formatDuration, HOUR, MINUTE } from "../clock.js";
 import { chosenDataset } from "../source.js";
-import { state, update, watch } from "../state.js";
+import { state, tryAgain, watch } from "../state.js";
 import { openDataset } from "./options.js";
 
 /** An hour is published soon after it ends, and is then the newest for an hour. */
@@ -16,11 +17,11 @@ const PATIENCE_MS = 500;
 
 export function startStatus() {
   let timer;
-  watch(["catalog", "dataset", "source", "failures", "shown"], drawMessages);
+  watch(["catalog", "dataset", "source", "failures", "shown", "time"], drawMessages);
   watch(["catalog", "source", "time"], drawAge);
   watch(["catalog", "dataset", "shown"], drawOrigin);
   watch(["loading", "failures"], () => {
-    const loading = state.loading && !failure();
+    const loading = state.loading && !firstFailure();
     clearTimeout(timer);
     byId("map").setAttribute("aria-busy", loading);
     if (loading) timer = setTimeout(() => (byId("loading").hidden = false), PATIENCE_MS);
@@ -28,7 +29,7 @@ export function startStatus() {
   });
 }
 
-function failure() {
+function firstFailure() {
   return Object.values(state.failures).find(Boolean);
 }
 
@@ -67,12 +68,11 @@ function drawMessages() {
 }
 
 function failureMessage() {
-  const error = failure();
+  const error = firstFailure();
   if (!error) return null;
-  const retry = () => update({ attempt: state.attempt + 1 });
   const reset = () => navigate({ parameters: {} });
   const mine = error.status === 400 && Object.keys(state.parameters).length > 0;
-  const action = mine ? [gettext("Reset the parameters"), reset] : [gettext("Try again"), retry];
+  const action = mine ? [gettext("Reset the parameters"), reset] : [gettext("Try again"), tryAgain];
   return message("error", gettext("The map could not be updated."), error.message, action);
 }
 
@@ -94,15 +94,16 @@ function dataMessage() {
   if (!dataset.pollutants.length) {
     return message("", gettext("No readings yet."), gettext("The map will appear as soon as the first ones arrive."), usual);
   }
-  if (!shown || shown.source.period.has(shown.time)) return null;
-  return message("", gettext("No readings at this time."), gettext("Any colors are filled in from the times on either side."));
+  if (!shown) return null;
+  const { pollutant, period } = shown.source;
+  if (state.time !== null && (state.time < Date.parse(pollutant.earliest) || state.time >= Date.parse(pollutant.latest) + period.step)) {
+    return message("", gettext("There is no data for the time in this link."), gettext("The map shows the nearest time that has some."));
+  }
+  if (period.has(shown.time)) return null;
+  return message("", gettext("No readings at this time."), gettext("Any colours are filled in from the times on either side."));
 }
 
 function message(level, heading, detail, action) {
-  return element(
-    "div",
-    { class: `notice ${level}` },
-    element("p", {}, element("strong", {}, heading), " ", detail),
-    action && element("button", { class: "button small", type: "button", onclick: action[1] }, action[0]),
-  );
+  const words = [element("strong", {}, heading), " ", detail];
+  return action ? noticeWith(action, level, words) : notice(level, words);
 }

@@ -1,10 +1,10 @@
 /** The divider between two methods. */
 
 import { byId } from "../../dom.js";
+import { methodChoices, methodLabel } from "../../methods.js";
+import { offer } from "../../parts.js";
 import { navigate } from "../address.js";
 import { state, update, watch } from "../state.js";
-import { methodLabel } from "../wording.js";
-import { methodChoices, offer } from "./toolbar.js";
 
 export function startSwipe() {
   byId("split").addEventListener("input", ({ target }) => update({ split: target.valueAsNumber }));
@@ -19,5 +19,5 @@ function draw() {
   byId("swipe").style.setProperty("--split", `${split}%`);
   byId("split").value = split;
   byId("swipe-left").textContent = methodLabel(source.method.name);
-  offer(byId("compared"), methodChoices(), source.compare.name);
+  offer(byId("compared"), methodChoices(state.catalog), source.compare.name);
 }

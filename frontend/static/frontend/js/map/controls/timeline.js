@@ -2,8 +2,9 @@
 
 import { byId, element, fill, icon } from "../../dom.js";
 import { gettext, ngettext } from "../../i18n.js";
+import { toIso } from "../../times.js";
 import { navigate } from "../address.js";
-import { Clock, toIso } from "../clock.js";
+import { Clock } from "../clock.js";
 import { chosenTime, seek } from "../source.js";
 import { state, update, watch } from "../state.js";
 

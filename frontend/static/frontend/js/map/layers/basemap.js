@@ -1,18 +1,17 @@
 /** Streets from the operator's tile server, close in. They show through the surface's colours. */
 
-import { byId } from "../../dom.js";
+import { SETTINGS } from "../../settings.js";
 import { state, watch } from "../state.js";
 
-const TEMPLATE = JSON.parse(byId("map-settings").textContent).basemap;
 const FROM_ZOOM = 8;
 
 export function addBasemap(map) {
-  if (!TEMPLATE) return;
+  if (!SETTINGS.basemap) return;
   map.createPane("streets").style.zIndex = 320;
   // OpenStreetMap refuses requests with no Referer, and the page's own policy sends none.
   const options = { pane: "streets", minZoom: FROM_ZOOM, maxZoom: 20, referrerPolicy: "origin" };
   const show = (streets) => map.getContainer().classList.toggle("has-streets", streets);
-  L.tileLayer(TEMPLATE, options)
+  L.tileLayer(SETTINGS.basemap, options)
     .on("tileload", () => show(map.getZoom() >= FROM_ZOOM - 0.5))
     .on("tileerror", () => show(false))
     .addTo(map);

@@ -1,7 +1,7 @@
 /** The names of as many cities as fit, largest first. */
 
+import { loadCities } from "../../geography.js";
 import { report, state, watch } from "../state.js";
-import { loadCities } from "./geography.js";
 import { Drawing } from "./overlay.js";
 
 const STYLES = {
@@ -35,9 +35,11 @@ export function addLabels(map) {
 
 /** A state's code has two letters. Cities abroad give way to those where the monitors are. */
 function weighed(city, rank, cities) {
-  const near = ({ lon, lat }) => Math.abs(lat - city.lat) < METRO.degrees && Math.abs(lon - city.lon) < METRO.degrees;
-  const metro = city.population < METRO.population ? [city] : cities.slice(rank).filter(near);
-  const people = metro.reduce((sum, { population }) => sum + population, 0);
+  let people = city.population;
+  for (let smaller = rank + 1; city.population >= METRO.population && smaller < cities.length; smaller++) {
+    const { lon, lat, population } = cities[smaller];
+    if (Math.abs(lat - city.lat) < METRO.degrees && Math.abs(lon - city.lon) < METRO.degrees) people += population;
+  }
   return { ...city, weight: people / (city.region.length > 2 ? 4 : 1) };
 }
 

@@ -41,8 +41,6 @@ function paintTriangles({ context, locate }, triangles) {
 
 function paintSites({ context, zoom, locate, holds }, { sites, source, colours }) {
   const radius = radiusAt(zoom);
-  // A monitor has no uncertainty, and no AQI until it has reported for long enough.
-  const fillOf = (site) => (Number.isFinite(site[source.layer]) ? colours.of(site[source.layer]) : "#fff");
   const ring = (strokeStyle, lineWidth) => Object.assign(context, { strokeStyle, lineWidth }).stroke();
   const close = zoom >= 6;
   // The highest readings go on top.
@@ -52,8 +50,12 @@ function paintSites({ context, zoom, locate, holds }, { sites, source, colours }
     context.beginPath();
     context.arc(point.x, point.y, radius, 0, 2 * Math.PI);
     if (close) ring("#ffffffd9", 4);
-    context.fillStyle = fillOf(properties);
+    // A monitor has no uncertainty, and no AQI until it has reported for long enough.
+    const value = properties[source.layer] ?? null;
+    context.fillStyle = value === null ? "#fff" : colours.of(value);
     context.fill();
-    ring(close ? "#15212d" : state.dark ? "#000000a6" : "#15212d80", close ? 1.25 : 0.7);
+    if (close) ring("#15212d", 1.25);
+    else if (value !== null && colours.isDeep(value)) ring("#ffffff73", 0.7);
+    else ring(state.dark ? "#000000a6" : "#15212d80", 0.7);
   }
 }

@@ -1,14 +1,13 @@
 /** Land under the surface, and water and borders over it. */
 
+import { COUNTY_ZOOM, loadRings } from "../../geography.js";
 import { report, state, watch } from "../state.js";
-import { loadRings, pathOf } from "./geography.js";
 import { Drawing } from "./overlay.js";
 
 const STYLES = {
   light: { land: "#f7f7f4", water: "#e3e9ee", state: "#1c2a3880", county: "#1c2a382b", casing: "#ffffff59" },
   dark: { land: "#222b35", water: "#10171f", state: "#ffffff8c", county: "#00000047", casing: "#00000066" },
 };
-const COUNTY_ZOOM = 6.5;
 /** The outlines are good to a kilometre or so. From here in, that shows. */
 const ROUGH_ZOOM = 9;
 
@@ -21,20 +20,27 @@ export function addOutlines(map) {
   const draw = () => drawings.forEach((drawing) => drawing.draw());
   const asked = new Set();
 
-  async function need(name) {
-    if (asked.has(name)) return;
-    asked.add(name);
+  /** Files that are needed together are drawn together. */
+  async function need(...names) {
+    const [key] = names;
+    if (asked.has(key)) return;
+    asked.add(key);
     try {
-      rings[name] = await loadRings(name);
+      const loaded = await Promise.all(names.map(loadRings));
+      names.forEach((name, i) => (rings[name] = loaded[i]));
       draw();
-      report(name, null);
+      report(key, null);
     } catch (error) {
-      asked.delete(name);
-      report(name, error);
+      asked.delete(key);
+      report(key, error);
     }
   }
 
-  const load = () => ["states", "countries", ...(map.getZoom() >= COUNTY_ZOOM ? ["counties"] : [])].forEach(need);
+  function load() {
+    need("states", "countries");
+    if (map.getZoom() >= COUNTY_ZOOM) need("counties");
+  }
+
   map.on("moveend", load);
   watch(["attempt"], load);
   watch(["dark"], draw);
@@ -76,4 +82,17 @@ function veilWater({ context, pixels, zoom }, land) {
 
 function stroke(context, path, strokeStyle, lineWidth) {
   Object.assign(context, { strokeStyle, lineWidth }).stroke(path);
+}
+
+/** The rings that touch a sheet, as a path on it. */
+function pathOf(rings, { pixels, zoom }) {
+  const scale = 2 ** zoom;
+  const view = L.bounds(pixels.min.divideBy(scale), pixels.max.divideBy(scale));
+  const path = new Path2D();
+  for (const { points, bounds } of rings) {
+    if (!bounds.intersects(view)) continue;
+    points.forEach(({ x, y }, i) => path[i ? "lineTo" : "moveTo"](x * scale - pixels.min.x, y * scale - pixels.min.y));
+    path.closePath();
+  }
+  return path;
 }

@@ -1,12 +1,13 @@
 /** A series over the period. Its cursor follows the map, and a drag across it moves the map. */
 
+import { pollutantLabel } from "../../datasets.js";
 import { svg } from "../../dom.js";
-import { formatUnit, gettext } from "../../i18n.js";
+import { gettext } from "../../i18n.js";
+import { formatAmount, formatValue, roundUp, withUnit } from "../../numbers.js";
 import { Clock } from "../clock.js";
-import { categoryColour, roundUp } from "../colours.js";
+import { categoryColour } from "../colours.js";
 import { seek } from "../source.js";
 import { state } from "../state.js";
-import { formatAmount, formatValue, pollutantLabel } from "../wording.js";
 
 const [WIDTH, HEIGHT] = [328, 124];
 const PLOT = { left: 36, right: WIDTH - 6, top: 8, bottom: HEIGHT - 20 };
@@ -105,7 +106,7 @@ export class Chart {
 
 /** The heading over a chart. */
 export function chartTitle({ pollutant }) {
-  return [pollutantLabel(pollutant), formatUnit(pollutant.unit)].filter(Boolean).join(", ");
+  return withUnit(pollutantLabel(pollutant), pollutant.unit);
 }
 
 /** Evenly spaced round numbers that hold a range. A reading just under zero is left below them. */

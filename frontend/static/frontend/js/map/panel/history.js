@@ -2,12 +2,12 @@
 
 import { apiUrl } from "../../api.js";
 import { byId, fill } from "../../dom.js";
-import { toIso } from "../clock.js";
+import { failure, waiting } from "../../parts.js";
+import { toIso } from "../../times.js";
 import { saveFile } from "../controls/files.js";
-import { state, watch } from "../state.js";
+import { state, tryAgain, watch } from "../state.js";
 import { Chart, chartTitle } from "./chart.js";
 import { Follower } from "./follower.js";
-import { failed, waiting } from "./parts.js";
 import { loadSeries, seriesRange, trend } from "./series.js";
 
 const chart = new Chart();
@@ -42,7 +42,7 @@ function question() {
 
 function receive(answer) {
   series = answer instanceof Error ? null : answer;
-  if (!series) fill(byId("chart"), failed(answer));
+  if (!series) fill(byId("chart"), failure(answer, tryAgain));
   drawChart();
 }
 

@@ -1,11 +1,11 @@
 /** The panel for a monitor: its own readings, as its agency reported them. */
 
 import { get } from "../../api.js";
+import { pollutantLabel } from "../../datasets.js";
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
 import { state } from "../state.js";
 import { showPin } from "../viewport.js";
-import { pollutantLabel } from "../wording.js";
 import { drawHeadline } from "./headline.js";
 
 /** Its name comes from its series, which has one even for a step in which it did not report. */
@@ -25,10 +25,10 @@ export function drawMonitor({ name, agency, feature }, { site, time }) {
   drawHeadline({
     time: Date.parse(time),
     index: aqi,
-    basis: gettext("The AQI is that of this monitor's %(name)s alone.", { name: pollutant }),
+    basis: gettext("The AQI is that of this monitor’s %(name)s alone.", { name: pollutant }),
     value,
-    remarks: feature ? gettext("This monitor's own reading, unaltered.") : gettext("This monitor reported no %(name)s at this time.", { name: pollutant }),
+    remarks: feature ? gettext("This monitor’s own reading, unaltered.") : gettext("This monitor reported no %(name)s at this time.", { name: pollutant }),
   });
-  const facts = [[gettext("Agency"), agency], [gettext("Site id"), site]].filter(([, fact]) => fact);
+  const facts = [[gettext("Agency"), agency], [gettext("Monitor id"), site]].filter(([, fact]) => fact);
   fill(byId("details"), element("dl", {}, facts.map(([term, fact]) => [element("dt", {}, term), element("dd", {}, fact)])));
 }

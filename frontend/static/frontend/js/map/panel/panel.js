@@ -2,14 +2,14 @@
 
 import { byId } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { failure, waiting } from "../../parts.js";
+import { toIso } from "../../times.js";
 import { navigate } from "../address.js";
-import { toIso } from "../clock.js";
-import { state, watch } from "../state.js";
+import { state, tryAgain, watch } from "../state.js";
 import { showPin } from "../viewport.js";
 import { Follower } from "./follower.js";
 import { announceHeadline, clearHeadline } from "./headline.js";
 import { askAboutMonitor, drawMonitor } from "./monitor.js";
-import { failed, waiting } from "./parts.js";
 import { askAboutPlace, coordinatesOf, drawPlace, nameOf } from "./place.js";
 import { isSaved, toggleSaved } from "./saved.js";
 
@@ -43,7 +43,7 @@ function question() {
 }
 
 function receive(answer, asked) {
-  if (answer instanceof Error) return clearHeadline(failed(answer));
+  if (answer instanceof Error) return clearHeadline(failure(answer, tryAgain));
   (asked.site ? drawMonitor : drawPlace)(answer, asked);
   if (announced !== asked.subject) announceHeadline();
   announced = asked.subject;

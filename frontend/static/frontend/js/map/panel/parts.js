@@ -1,23 +1,22 @@
 /** What the panels for a place, a monitor and no place have in common. */
 
-import { byId, element } from "../../dom.js";
-import { formatNumber, gettext } from "../../i18n.js";
+import { element } from "../../dom.js";
+import { formatAmount, formatDistance, formatNumber } from "../../numbers.js";
+import { SETTINGS } from "../../settings.js";
 import { categoryColour, inkOn } from "../colours.js";
-import { state, update } from "../state.js";
+import { state } from "../state.js";
 import { goToMonitor } from "../viewport.js";
-import { CATEGORIES, formatAmount, formatDistance } from "../wording.js";
-
-const COLOURS = JSON.parse(byId("map-settings").textContent).categories;
+import { CATEGORIES } from "../wording.js";
 
 export function categoryOf(index) {
-  return Object.keys(COLOURS).findLast((name) => index >= COLOURS[name].lowest);
+  return Object.keys(SETTINGS.categories).findLast((name) => index >= SETTINGS.categories[name].lowest);
 }
 
 /** An AQI on its category's colour. */
 export function chip(index, { large = false, labelled = large } = {}) {
   if (!Number.isFinite(index)) return element("span", { class: "chip none", "aria-hidden": "true" }, "–");
   const name = categoryOf(index);
-  const colour = categoryColour(COLOURS[name], state.colours);
+  const colour = categoryColour(SETTINGS.categories[name], state.colours);
   return element(
     "span",
     { class: large ? "chip large" : "chip", title: CATEGORIES[name][0], style: { background: colour, color: inkOn(colour) } },
@@ -55,14 +54,4 @@ export function monitorRow(feature, { pollutant }) {
 
 export function listing(heading, rows, layout = "rows") {
   return rows.length > 0 && element("section", {}, element("h3", {}, heading), element("ul", { class: layout }, rows));
-}
-
-export function waiting() {
-  return element("p", { class: "waiting" }, element("span", { class: "spinner" }), gettext("Loading…"));
-}
-
-export function failed(error) {
-  const onclick = () => update({ attempt: state.attempt + 1 });
-  const button = element("button", { class: "button small", type: "button", onclick }, gettext("Try again"));
-  return element("div", { class: "notice error" }, element("p", {}, error.message), button);
 }

@@ -1,11 +1,14 @@
 /** The panel for a place: our estimates there, and the monitors behind them. */
 
 import { get } from "../../api.js";
+import { pollutantLabel } from "../../datasets.js";
 import { byId, element, fill } from "../../dom.js";
-import { formatNumber, gettext } from "../../i18n.js";
+import { gettext } from "../../i18n.js";
+import { methodLabel } from "../../methods.js";
+import { formatAmount, formatDistance, formatNumber, formatValue } from "../../numbers.js";
 import { navigate } from "../address.js";
 import { state } from "../state.js";
-import { basisLabel, formatAmount, formatDistance, formatValue, methodLabel, pollutantLabel, reasonText } from "../wording.js";
+import { basisLabel, reasonText } from "../wording.js";
 import { drawHeadline } from "./headline.js";
 import { chip, listing, monitorRow } from "./parts.js";
 
@@ -28,11 +31,13 @@ export function drawPlace({ air, sites, compared }, { time }) {
   const estimate = air.pollutants[source.pollutant.key];
   const entry = (key) => source.dataset.pollutants.find((pollutant) => pollutant.key === key);
   const basis = air.aqi && { name: pollutantLabel(entry(air.aqi.pollutant) ?? source.pollutant), basis: basisLabel(air.aqi.basis) };
+  const lacksIndex = ({ key, has_aqi: hasIndex }) => hasIndex && Number.isFinite(air.pollutants[key]?.value) && !air.pollutants[key].aqi;
   drawHeadline({
     time: Date.parse(time),
     index: air.aqi?.value,
     cause: air.aqi && air.aqi.pollutant !== source.pollutant.key && basis.name,
     basis: basis && gettext("The AQI is that of %(name)s (%(basis)s).", basis),
+    lacking: source.dataset.pollutants.filter(lacksIndex).map(pollutantLabel),
     value: estimate.value,
     remarks: estimate.value === null ? reasonText(estimate.reason) : [trust(estimate), comparison(compared)],
   });

@@ -1,6 +1,8 @@
-/** Saved places. They stay in this browser. */
+/** Saved places. They stay in this browser, in the form that docs/map.md gives. */
 
+import { isPosition } from "../address.js";
 import { state, update } from "../state.js";
+import { coordinatesOf } from "./place.js";
 
 const KEY = "airinterp.places";
 const MOST = 8;
@@ -8,7 +10,7 @@ const MOST = 8;
 export function loadSaved() {
   try {
     const stored = JSON.parse(localStorage.getItem(KEY)) ?? [];
-    update({ saved: stored.filter(({ lat, lon }) => Number.isFinite(lat) && Number.isFinite(lon)) });
+    update({ saved: stored.filter((place) => isPosition(place?.lat, place?.lon)).slice(0, MOST).map(named) });
   } catch {
     // Storage is blocked, or holds something else: places are then kept for this visit only.
   }
@@ -29,4 +31,8 @@ export function toggleSaved([lat, lon], name) {
   } catch {
     // As above.
   }
+}
+
+function named({ name, lat, lon }) {
+  return { name: typeof name === "string" && name ? name : coordinatesOf([lat, lon]), lat, lon };
 }

@@ -1,11 +1,12 @@
 /** A place's or a monitor's values over the period, and which way they are heading. */
 
 import { get } from "../../api.js";
+import { pollutantLabel } from "../../datasets.js";
 import { element, icon } from "../../dom.js";
 import { gettext } from "../../i18n.js";
-import { formatDuration, HOUR, toIso } from "../clock.js";
+import { formatAmount } from "../../numbers.js";
+import { formatDuration, HOUR, toIso } from "../../times.js";
 import { state } from "../state.js";
-import { formatAmount, pollutantLabel } from "../wording.js";
 
 /** @typedef {{times: number[], values: ?number[], low?: ?number[], high?: ?number[]}} Series */
 

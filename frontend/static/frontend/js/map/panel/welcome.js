@@ -3,10 +3,10 @@
 import { send } from "../../api.js";
 import { byId, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
-import { toIso } from "../clock.js";
+import { formatAmount } from "../../numbers.js";
+import { toIso } from "../../times.js";
 import { state, watch } from "../state.js";
 import { clearBounds, goToPlace } from "../viewport.js";
-import { formatAmount } from "../wording.js";
 import { Follower } from "./follower.js";
 import { listing, monitorRow, row } from "./parts.js";
 

@@ -2,13 +2,13 @@
 
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { inOrder, methodChoices, methodSummary, parameterChoices, parameterHelp, parameterLabel } from "../../methods.js";
+import { field } from "../../parts.js";
 import { missing, startsJobs } from "../forms.js";
 import { listJobs } from "../jobs.js";
 import { periodOf } from "../measurements.js";
-import { disclosure, field } from "../parts.js";
-import { choicesOf, helpFor } from "../setting.js";
+import { disclosure } from "../parts.js";
 import { state, whenChanged } from "../state.js";
-import { inOrder, methodName, parameterLabel } from "../wording.js";
 import { comparison } from "./comparison.js";
 
 const USUAL_METHODS = ["auto", "idw", "sf"];
@@ -42,11 +42,10 @@ function expand(item) {
 function drawSweep(methods) {
   const parameters = inOrder([...new Map(methods.flatMap((method) => method.parameters).map((each) => [each.name, each])).values()]);
   const fields = (usual) => element("div", { class: "fields" }, parameters.filter(({ name }) => name in USUAL_LISTS === usual).map(listField));
-  const order = (method) => (method.name === state.catalog.default_method ? 0 : 1);
-  const choices = methods.toSorted((a, b) => order(a) - order(b)).map(({ name }) => [name, methodName(name)]);
+  const explained = ([name, label]) => [name, element("span", {}, label, " ", element("span", { class: "help" }, methodSummary(name)))];
   fill(
     byId("sweep"),
-    boxes("method", gettext("Methods"), choices, USUAL_METHODS),
+    Object.assign(boxes("method", gettext("Methods"), methodChoices(state.catalog).map(explained), USUAL_METHODS), { className: "methods" }),
     fields(true),
     element("p", { class: "help" }, gettext("Every combination is tried. Give a list such as 1, 2, 5, a range such as 3-7, or a range with a step such as 1-5/0.5.")),
     disclosure(gettext("More parameters"), false, fields(false)),
@@ -56,10 +55,10 @@ function drawSweep(methods) {
 
 function listField(parameter) {
   const { name } = parameter;
-  const choices = choicesOf(parameter).map((choice) => [choice, choice]);
+  const choices = parameterChoices(parameter);
   const input = () => element("input", { name, value: USUAL_LISTS[name], placeholder: gettext("Default") });
   const control = choices.length ? boxes(name, parameterLabel(name), choices, []) : field(parameterLabel(name), input());
-  control.append(element("p", { class: "help" }, helpFor(parameter)));
+  control.append(element("p", { class: "help" }, parameterHelp(parameter)));
   control.dataset.parameter = name;
   return control;
 }

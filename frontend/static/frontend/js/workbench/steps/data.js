@@ -1,14 +1,17 @@
 /** Step 1: a file of measurements, or a period of a stored dataset. */
 
+import { datasetChoices, pollutantChoices } from "../../datasets.js";
 import { byId, element, fill } from "../../dom.js";
-import { formatNumber, gettext } from "../../i18n.js";
+import { gettext } from "../../i18n.js";
+import { formatNumber } from "../../numbers.js";
+import { field, notice, select } from "../../parts.js";
+import { formatPeriod } from "../../times.js";
 import { chosenData, chosenStored, storedDatasets } from "../measurements.js";
-import { facts, field, notice, select } from "../parts.js";
+import { facts } from "../parts.js";
 import { rowBrowser } from "../rows.js";
 import { siteMap } from "../sites.js";
 import { update, whenChanged } from "../state.js";
 import { startPicker } from "../uploads/picker.js";
-import { datasetName, formatPeriod } from "../wording.js";
 
 export function startData() {
   startPicker(byId("samples-picker"), byId("samples-details"), "samples", "measurements");
@@ -25,10 +28,9 @@ function drawForm() {
   const focused = node.contains(document.activeElement) && document.activeElement.name;
   const bound = (name) => ({ name, onchange: ({ target }) => update({ [name]: target.value }) });
   const day = (name) => element("input", { ...bound(name), type: "date", min: first, max: last, value: chosen[name] });
-  const title = ({ name, simulated }) => (simulated ? gettext("%(name)s (simulated)", { name }) : datasetName(name));
   const fields = [
-    field(gettext("Dataset"), select(bound("dataset"), storedDatasets().map((each) => [each.name, title(each)]), dataset.name)),
-    field(gettext("Pollutant"), select(bound("pollutant"), dataset.pollutants.map(({ key, label }) => [key, label]), pollutant.key)),
+    field(gettext("Dataset"), select(bound("dataset"), datasetChoices(storedDatasets()), dataset.name)),
+    field(gettext("Pollutant"), select(bound("pollutant"), pollutantChoices(dataset), pollutant.key)),
     field(gettext("First day"), day("from")),
     field(gettext("Last day"), day("to")),
   ];

@@ -1,12 +1,14 @@
 /** Step 3: interpolates at places or on a grid. */
 
 import { byId, element, fill, icon } from "../../dom.js";
-import { formatNumber, gettext, ngettext } from "../../i18n.js";
+import { gettext, ngettext } from "../../i18n.js";
+import { formatNumber } from "../../numbers.js";
+import { button } from "../../parts.js";
 import { describeCensus, missing, startsJobs } from "../forms.js";
 import { listJobs, loadOf, startLoad } from "../jobs.js";
 import { chosenData, chosenUpload, periodOf } from "../measurements.js";
 import { goTo } from "../navigation.js";
-import { button, downloads } from "../parts.js";
+import { downloads } from "../parts.js";
 import { chosenSetting, startSetting } from "../setting.js";
 import { state, watch, whenChanged } from "../state.js";
 import { startPicker } from "../uploads/picker.js";
@@ -46,7 +48,7 @@ export function readyUpload(key, role) {
 
 export function outcome({ result: { values, missing: empty } }) {
   const made = ngettext("%(count)s value.", "%(count)s values.", values);
-  const gaps = empty > 0 && ngettext("%(count)s is empty, with no measurement near enough.", "%(count)s are empty, with no measurement near enough.", empty);
+  const gaps = empty > 0 && ngettext("%(count)s is empty, with no reading near enough.", "%(count)s are empty, with no reading near enough.", empty);
   return element("p", {}, made, " ", gaps);
 }
 

@@ -3,12 +3,13 @@
 import { queryString } from "../../api.js";
 import { byId, element, fill } from "../../dom.js";
 import { gettext } from "../../i18n.js";
-import { jobSubtitle, loadOf, progressBar, settingOf, startLoad } from "../jobs.js";
-import { button, commandLine, downloads, field, notice, select } from "../parts.js";
+import { field, notice, noticeWith, select } from "../../parts.js";
+import { jobSubtitle, loadOf, progressBar, startLoad } from "../jobs.js";
+import { commandLine, downloads } from "../parts.js";
 import { rowsTable } from "../rows.js";
 import { isActive } from "../server.js";
 import { siteMap } from "../sites.js";
-import { state, update, watch, whenChanged } from "../state.js";
+import { settingIn, state, update, watch, whenChanged } from "../state.js";
 import { jobState, jobTitle } from "../wording.js";
 import { outcome } from "./estimate.js";
 
@@ -56,8 +57,8 @@ function mapOf(job) {
   const { samples, dataset, pollutant } = job.parameters;
   const { start, end, unit, points } = job.result;
   // Outside the triangles, the map would fill in where the file is empty.
-  const setting = { ...(job.parameters.method === "sf" && { outside: "none" }), ...settingOf(job) };
-  const player = (source) => ({ address: `/embed?${queryString({ ...source, ...setting, start, end, time: start })}` });
+  const setting = { ...(job.parameters.method === "sf" && { outside: "none" }), ...settingIn(job.parameters) };
+  const player = (source) => ({ address: `/embed?${queryString({ ...source, ...setting, start, end, time: start, zone: "UTC" })}` });
   if (points) return { points: points.replace("/api/", ""), unit };
   if (!start) return { excuse: gettext("The player needs time steps, and coordinates in degrees. To see this result here, choose CSV as its format.") };
   if (dataset) return player({ dataset, pollutant });
@@ -77,8 +78,7 @@ function drawMap(shown) {
   if (shown.address) return fill(node, element("iframe", { class: "player", src: shown.address, title: gettext("Air quality map") }));
   const load = () => startLoad(shown.load);
   if (shown.error) {
-    const cause = notice("error", gettext("The map could not be prepared."), " ", shown.error);
-    return fill(node, element("div", { class: "stack" }, cause, element("p", {}, button(gettext("Try again"), load))));
+    return fill(node, noticeWith([gettext("Try again"), load], "error", gettext("The map could not be prepared."), " ", shown.error));
   }
   fill(node, element("div", { class: "player preparing" }, element("strong", {}, gettext("Preparing the map")), progress.node));
   if (shown.load) load();

@@ -2,8 +2,9 @@
 
 import { element } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { field, select } from "../../parts.js";
 import { markInvalid, onSubmit } from "../forms.js";
-import { disclosure, field, select } from "../parts.js";
+import { disclosure } from "../parts.js";
 import { rawTable } from "../rows.js";
 import { change } from "../server.js";
 import { state } from "../state.js";
@@ -30,7 +31,7 @@ export const OPTION_LABELS = {
 const CHOICES = {
   date_order: [["dmy", gettext("Day, month, year")], ["mdy", gettext("Month, day, year")], ["ymd", gettext("Year, month, day")]],
   decimal: [["point", gettext("Point: 1.5")], ["comma", gettext("Comma: 1,5")]],
-  distance: [["planar", gettext("Projected, such as meters")]],
+  distance: [["planar", gettext("Projected, such as metres")]],
 };
 const SUGGESTIONS = {
   pollutant: () => ["pm25", "pm10", "o3", "no2", "so2", "co"],

@@ -1,12 +1,14 @@
 /** How a file was read: its figures, its sites, its rows, and what was dropped or assumed. */
 
 import { element, fill } from "../../dom.js";
-import { formatNumber, formatUnit, gettext, ngettext } from "../../i18n.js";
-import { facts, notice, remarks, waiting } from "../parts.js";
+import { gettext, ngettext } from "../../i18n.js";
+import { formatAmount, formatNumber, formatValue } from "../../numbers.js";
+import { notice, waiting } from "../../parts.js";
+import { formatPeriod } from "../../times.js";
+import { facts, remarks } from "../parts.js";
 import { rowBrowser } from "../rows.js";
 import { siteMap } from "../sites.js";
 import { state, whenChanged } from "../state.js";
-import { formatPeriod } from "../wording.js";
 import { correction, OPTION_LABELS } from "./correction.js";
 
 const FORMATS = { text: gettext("Text"), gpx: "GPX", parquet: "Parquet" };
@@ -33,6 +35,7 @@ function content(upload) {
   const map = siteMap(`uploads/${id}/sites`, {}, { unit: summary.unit, caption: gettext("Mean at each site") });
   return [
     summary.simulated && notice("warning", gettext("Simulated data."), " ", gettext("These are not measurements of real air.")),
+    upload.role === "measurements" && !summary.unit && notice("", gettext("The file does not say what was measured. If it is a pollutant, name it under “Correct the columns” to get its unit, its AQI and its standard.")),
     facts(figures(upload), "figures"),
     element("div", { class: "browse" }, map, rowBrowser(`uploads/${id}/rows`)),
     element("h4", {}, gettext("How it was read")),
@@ -44,7 +47,7 @@ function content(upload) {
 
 function figures({ role, summary }) {
   const { values, unit, population, people } = summary;
-  const range = values && `${formatNumber(values.lowest)} – ${formatNumber(values.highest)} ${formatUnit(unit)}`;
+  const range = values && `${formatValue(values.lowest, unit)} – ${formatAmount(values.highest, unit)}`;
   const count = (number) => Number.isFinite(number) && formatNumber(number);
   return [
     [gettext("Quantity"), summary.label],

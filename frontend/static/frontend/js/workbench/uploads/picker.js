@@ -1,13 +1,14 @@
 /** Where a file is dropped, and the list of those that were sent before. */
 
-import { ApiError, apiUrl, csrfToken } from "../../api.js";
+import { ApiError, sendFile } from "../../api.js";
 import { element, fill, icon } from "../../dom.js";
 import { gettext } from "../../i18n.js";
+import { formatBytes } from "../../numbers.js";
+import { iconButton, notice } from "../../parts.js";
+import { formatMoment } from "../../times.js";
 import { chosenUpload } from "../measurements.js";
-import { iconButton, notice } from "../parts.js";
 import { attempt, refresh } from "../server.js";
 import { state, update, whenChanged } from "../state.js";
-import { formatBytes, formatMoment } from "../wording.js";
 import { showUpload } from "./details.js";
 
 const HINTS = {
@@ -65,10 +66,10 @@ async function take([file], key, role, status) {
     const sizes = { name: file.name, size: formatBytes(file.size), most: formatBytes(most) };
     return fill(status, notice("error", gettext("%(name)s has %(size)s, and the limit is %(most)s. Try zipping it.", sizes)));
   }
-  const bar = element("progress", { "aria-label": gettext("Progress") });
-  fill(status, element("div", { class: "progress" }, bar, element("span", { class: "muted small" }, gettext("Uploading…"))));
+  const meter = element("progress", { "aria-label": gettext("Progress") });
+  fill(status, element("div", { class: "progress" }, meter, element("span", { class: "muted small" }, gettext("Uploading…"))));
   try {
-    const { id } = await post(file, role, (share) => (bar.value = share));
+    const { id } = await sendFile("uploads", { role, file }, (share) => (meter.value = share));
     await refresh();
     update({ [key]: id });
     fill(status);
@@ -76,23 +77,4 @@ async function take([file], key, role, status) {
     if (!(error instanceof ApiError)) throw error;
     fill(status, notice("error", error.message));
   }
-}
-
-/** `fetch` does not say how much it has sent. */
-function post(file, role, onProgress) {
-  const form = new FormData();
-  form.append("role", role);
-  form.append("file", file);
-  return new Promise((resolve, reject) => {
-    const request = Object.assign(new XMLHttpRequest(), { responseType: "json" });
-    const failure = { code: "failed", message: gettext("The file could not be sent. Check your connection.") };
-    request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
-    request.onloadend = () => {
-      if (request.status === 202) resolve(request.response);
-      else reject(new ApiError(request.status, request.response?.error ?? failure));
-    };
-    request.open("POST", apiUrl("uploads"));
-    request.setRequestHeader("X-CSRFToken", csrfToken());
-    request.send(form);
-  });
 }

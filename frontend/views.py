@@ -1,6 +1,5 @@
-"""The map, as a whole page and as a view that other sites can frame."""
+"""The pages that need more than a template. Their scripts get all data from the public API."""
 
-from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
@@ -8,17 +7,14 @@ from csp.decorators import csp_replace
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.templatetags.static import static
-from django.urls import path
 from django.utils import translation
+from django.views.decorators.cache import never_cache
 from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.http import require_safe
 
-from airinterp.aqi.categories import CATEGORIES
-from interpolation.parameters import PARAMETERS
+from frontend.maps import map_settings
 
-_STATIC = Path(__file__).parent.parent / "static"
-_GEOGRAPHY = ("states", "counties", "countries", "cities")
+_STATIC = Path(__file__).parent / "static"
 
 
 @require_safe
@@ -30,14 +26,9 @@ def map_page(request: HttpRequest, embedded: bool = False) -> HttpResponse:
     context = {
         "embedded": embedded,
         "theme": request.GET.get("theme"),
-        "modules": _modules(),
+        "modules": _modules("map"),
         "openstreetmap": "openstreetmap" in settings.BASEMAP,
-        "map_settings": {
-            "basemap": settings.BASEMAP,
-            "categories": {category.name: asdict(category) for category in CATEGORIES},
-            "geography": {name: static(f"frontend/data/{name}.json") for name in _GEOGRAPHY},
-            "parameters": list(PARAMETERS),
-        },
+        "map_settings": map_settings(),
     }
     return render(request, "frontend/map/page.html", context)
 
@@ -48,12 +39,18 @@ def embedded_map(request: HttpRequest) -> HttpResponse:
     return map_page(request, embedded=True)
 
 
+@require_safe
+@never_cache
+def workbench_page(request: HttpRequest) -> HttpResponse:
+    if not request.user.is_authenticated:
+        return render(request, "frontend/workbench/welcome.html", {"can_sign_up": settings.SIGNUP})
+    context = {"modules": _modules("workbench"), "map_settings": map_settings()}
+    return render(request, "frontend/workbench/page.html", context)
+
+
 @cache
-def _modules() -> list[str]:
-    """The page names them all up front, or each level of imports would cost a round trip."""
+def _modules(page: str) -> list[str]:
+    """A page names them all up front, or each level of imports would cost a round trip."""
     scripts = _STATIC / "frontend" / "js"
-    files = [*scripts.glob("*.js"), *(scripts / "map").rglob("*.js")]
+    files = [*scripts.glob("*.js"), *(scripts / page).rglob("*.js")]
     return sorted(file.relative_to(_STATIC).as_posix() for file in files)
-
-
-urlpatterns = [path("", map_page, name="map"), path("embed", embedded_map, name="embed")]

@@ -1,9 +1,10 @@
 /** Loads the outlines and cities that ship with the page. docs/map.md has their formats. */
 
-import { request } from "../../api.js";
-import { byId } from "../../dom.js";
+import { getFile } from "./api.js";
+import { SETTINGS } from "./settings.js";
 
-const FILES = JSON.parse(byId("map-settings").textContent).geography;
+/** From here in, a map draws the counties. */
+export const COUNTY_ZOOM = 6.5;
 const PER_DEGREE = 1000;
 
 /** @typedef {{points: L.Point[], bounds: L.Bounds}} Ring In Leaflet's pixels at zoom 0. */
@@ -18,21 +19,14 @@ export async function loadCities() {
   return (await load("cities")).map(([name, region, lon, lat, population]) => ({ name, region, lon, lat, population }));
 }
 
-/** The rings that touch a sheet, as a path on it. */
-export function pathOf(rings, { pixels, zoom }) {
-  const scale = 2 ** zoom;
-  const view = L.bounds(pixels.min.divideBy(scale), pixels.max.divideBy(scale));
-  const path = new Path2D();
-  for (const { points, bounds } of rings) {
-    if (!bounds.intersects(view)) continue;
-    points.forEach(({ x, y }, i) => path[i ? "lineTo" : "moveTo"](x * scale - pixels.min.x, y * scale - pixels.min.y));
-    path.closePath();
-  }
-  return path;
+/** Rings as one Leaflet polygon, for a map that draws no surface between its land and its borders. */
+export function polygonOf(rings, options) {
+  const shapes = rings.map(({ points }) => [points.map((point) => L.CRS.EPSG3857.pointToLatLng(point, 0))]);
+  return L.polygon(shapes, { interactive: false, fillRule: "nonzero", ...options });
 }
 
-async function load(name) {
-  return (await request(FILES[name])).json();
+function load(name) {
+  return getFile(SETTINGS.geography[name]);
 }
 
 function toRing(steps) {

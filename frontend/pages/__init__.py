@@ -1,1 +1,0 @@
-"""One module per page. Each has `urlpatterns`, which `frontend.urls` mounts."""
