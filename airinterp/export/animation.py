@@ -33,8 +33,8 @@ _WHITE, _INK, _FAINT = 255, 25, 95
 Pixels = NDArray[np.uint8]
 
 
-def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
-    maps = (layers["value"] for layers in steps)
+def write(path: Path, raster: Raster, blocks: Iterable[Layers]) -> None:
+    maps = (values for layers in blocks for values in layers["value"])
     first = next(maps)
     canvas, labels = _Canvas(raster, _legend(raster, first)), raster.labels
     with path.open("wb") as file:

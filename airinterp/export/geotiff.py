@@ -8,10 +8,10 @@ import numpy as np
 import rasterio
 
 from airinterp.export.guarded import GuardedFile, guarded
-from airinterp.export.raster import Layers, Raster
+from airinterp.export.raster import Layers, Raster, placed
 
 
-def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
+def write(path: Path, raster: Raster, blocks: Iterable[Layers]) -> None:
     grid, caption, labels = raster.grid, raster.caption, raster.labels
     across, down = (grid.east - grid.west) / grid.width, (grid.south - grid.north) / grid.height
     profile = {
@@ -39,10 +39,12 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
         file.update_tags(**caption.tags())
         file.units = [caption.unit] * len(labels)
         file.descriptions = [label or caption.title for label in labels]
-        for band, (label, layers) in enumerate(raw.while_sound(zip(labels, steps, strict=True)), 1):
-            if label:
-                file.update_tags(band, time=label)
-            file.write(layers["value"].astype(np.float32), band)
+        for band, label in enumerate(filter(None, labels), 1):
+            file.update_tags(band, time=label)
+        # Each call costs in proportion to the file's bands, so a block's bands go in one.
+        for when, layers in placed(raw.while_sound(blocks)):
+            bands = list(range(when.start + 1, when.stop + 1))
+            file.write(layers["value"].astype(np.float32), bands)
 
 
 def _opened(raw: GuardedFile, path: str, mode: str = "rb") -> GuardedFile:

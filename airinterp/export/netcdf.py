@@ -11,8 +11,8 @@ import polars as pl
 
 from airinterp.export.guarded import guarded
 from airinterp.export.labels import Caption
-from airinterp.export.raster import Layers, Raster
-from interpolation.arrays import TIME, Floats, Times
+from airinterp.export.raster import Layers, Raster, placed
+from interpolation.arrays import TIME, Times
 from interpolation.distance import could_be_degrees
 
 _STANDARD_NAMES = {
@@ -41,7 +41,7 @@ _TAKEN = {*_AXES, "time", "crs", "place", "id"}
 _CHUNK = 512
 
 
-def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
+def write(path: Path, raster: Raster, blocks: Iterable[Layers]) -> None:
     grid = raster.grid
     x, y = ("lon", "lat") if raster.geographic else ("x", "y")
     with guarded(path) as raw, h5netcdf.File(raw, "w") as file:
@@ -54,8 +54,8 @@ def write(path: Path, raster: Raster, steps: Iterable[Layers]) -> None:
         extra = {"grid_mapping": "crs"} if raster.geographic else {}
         chunks = (1, *(min(side, _CHUNK) for side in grid.shape))[-len(dimensions) :]
         variables = _Variables(file, raster.caption, dimensions, chunks, extra)
-        for step, layers in enumerate(raw.while_sound(steps)):
-            variables.put(... if raster.times is None else step, layers)
+        for when, layers in placed(raw.while_sound(blocks)):
+            variables.put(when, slice(None), layers)
 
 
 def write_series(
@@ -80,10 +80,7 @@ def write_series(
         chunks = tuple(min(file.dimensions[name].size, _CHUNK) for name in dimensions)
         variables = _Variables(file, caption, dimensions, chunks, {"coordinates": f"{x} {y} id"})
         for when, where, layers in raw.while_sound(blocks):
-            if times is None:
-                variables.put(where, {name: values[0] for name, values in layers.items()})
-            else:
-                variables.put((when, where), layers)
+            variables.put(when, where, layers)
 
 
 class _Variables:
@@ -102,12 +99,15 @@ class _Variables:
         usable = caption.key[:1].isalpha() and caption.key not in _TAKEN
         self._name = caption.key if usable else "value"
 
-    def put(self, where: Any, layers: Mapping[str, Floats]) -> None:
+    def put(self, when: slice, where: slice, layers: Layers) -> None:
+        """With no time axis, the layers hold one time."""
+        timed = self._dimensions[0] == "time"
         for layer, values in layers.items():
             name = self._name if layer == "value" else f"{self._name}_{layer}"
             if name not in self._file.variables:
                 self._create(name, layer)
-            self._file.variables[name][where] = values.astype(np.float32)
+            part = (values if timed else values[0]).astype(np.float32)
+            self._file.variables[name][(when, where) if timed else where] = part
 
     def _create(self, name: str, layer: str) -> None:
         caption = self._caption

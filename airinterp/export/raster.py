@@ -42,8 +42,9 @@ def layers_of(block: Floats | Estimates) -> Layers:
     return {"value": block}
 
 
-def steps_of(blocks: Iterable[Floats | Estimates]) -> Iterator[Layers]:
-    """One time after another, each layer of shape (height, width)."""
-    for layers in map(layers_of, blocks):
-        for step in range(len(layers["value"])):
-            yield {name: values[step] for name, values in layers.items()}
+def placed(blocks: Iterable[Layers]) -> Iterator[tuple[slice, Layers]]:
+    """Each block of shape (times, height, width), with which of the raster's times it holds."""
+    first = 0
+    for layers in blocks:
+        yield (when := slice(first, first + len(layers["value"]))), layers
+        first = when.stop

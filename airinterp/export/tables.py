@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 import numpy as np
 import polars as pl
@@ -28,11 +28,15 @@ _NO_ESTIMATE = pl.lit("no_estimate")
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Some places at some times. Each array of `columns` has shape (times, places)."""
+    """Some places at some times. Each array of `columns` has shape (times, places).
+
+    They are written place by place, or with `by_time` one time after another.
+    """
 
     places: pl.DataFrame
     times: Times | None
     columns: Mapping[str, Floats]
+    by_time: bool = False
 
 
 def write_table(
@@ -96,9 +100,11 @@ def _crossed(block: Rows, daily: bool, cells: Cells) -> pl.DataFrame:
     places, times = cells(block.places), cells(_time_column(block.times, daily).to_frame())
     if cells is _spreadsheet_safe and len(times) > 1:
         places = places.cast(pl.String)
-    place = np.repeat(np.arange(len(places), dtype=np.uint32), len(times))
-    time = np.tile(np.arange(len(times), dtype=np.uint32), len(places))
-    values = [pl.Series(name, c.T.ravel(), nan_to_null=True) for name, c in block.columns.items()]
+    order: Literal["C", "F"] = "C" if block.by_time else "F"
+    time, place = (at.ravel(order) for at in np.indices((len(times), len(places)), np.uint32))
+    values = [
+        pl.Series(name, c.ravel(order), nan_to_null=True) for name, c in block.columns.items()
+    ]
     return places[place].hstack([times["time"].gather(time), *values])
 
 

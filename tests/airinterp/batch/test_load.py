@@ -70,7 +70,7 @@ def test_each_pollutant_is_loaded_and_minutes_are_averaged_into_their_hour(clien
         ("daily.csv --dataset airnow", "kept for the service's own data"),
         ("daily.csv --dataset a/b", "letters, digits"),
         ("daily.csv broken.csv --dataset other", "broken.csv, line 2"),
-        ("long_id.csv --dataset other", "is longer than"),
+        ("long_id.csv --dataset other", "over the limit of 200 characters"),
     ],
 )
 def test_a_refused_load_stores_nothing(capsys, arguments, message):

@@ -147,3 +147,12 @@ def test_a_disk_that_fills_at_any_point_is_named_and_leaves_nothing(
             resource.setrlimit(resource.RLIMIT_FSIZE, usual)
         assert (caught.value.filename, list(tmp_path.iterdir())) == (str(path), [])
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("rows", [4, 6, 12])
+def test_a_grids_rows_come_time_by_time_however_they_are_cut(written, monkeypatch, rows):
+    monkeypatch.setattr("airinterp.export.rasters._ROWS_A_PIECE", rows)
+    frame = pl.read_csv(written(".csv", blocks=[VALUES]))
+    assert frame["id"].to_list() == [1, 2, 3, 4, 5, 6] * 2
+    assert frame["time"].str.slice(11, 2).to_list() == ["15"] * 6 + ["16"] * 6
+    np.testing.assert_array_equal(frame["value"], VALUES.ravel())

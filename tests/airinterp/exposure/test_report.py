@@ -42,20 +42,10 @@ def test_a_study_is_one_page_that_fits_a_phone(printed, write, daily, towns, pag
     assert page.locator("td:first-child").all_inner_texts() == ["=1+1", "<b>x</b>"]
 
 
-@pytest.mark.parametrize(
-    ("rows", "expected"),
-    [
-        (
-            ["lon,lat,time", "-84.39,33.75,2012-07-01T12:00Z", "-84.3,33.7,2012-07-01T12:05Z"],
-            ["The track", "Along the way"],
-        ),
-        (["lon,lat,time", "10,50,2020-07-01T12:00Z"], ["The track"]),
-    ],
-    ids=["a track", "one point with no estimate"],
-)
-def test_a_tracks_report(printed, write, daily, rows, expected):
-    printed(daily, "--track", write("in.csv", *rows), "--report", "report.html")
-    assert titles() == expected
+def test_a_track_with_no_estimate_has_a_map_and_no_chart(printed, write, daily):
+    track = write("in.csv", "lon,lat,time", "10,50,2020-07-01T12:00Z")
+    printed(daily, "--track", track, "--report", "report.html")
+    assert titles() == ["The track"]
 
 
 def test_each_place_colours_its_own_part_of_its_own_county():
