@@ -52,8 +52,9 @@ services:
 
   consumer:
     <<: *airinterp
-    command: [airinterp, consume]
+    command: [airinterp, consume, --heartbeat, /tmp/alive]
     cpu_shares: 512
+    healthcheck: *heartbeat
 
   postgis:
     image: postgis/postgis:17-3.5

@@ -1,14 +1,21 @@
+from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
-from airinterp.cli import command
 from airinterp.processes.signals import stop_on_signal
-from airinterp.streams.consumer import consume
+from airinterp.processes.startup import ServiceCommand, add_heartbeat_flag
 
 
-class Command(command.Command):
+class Command(ServiceCommand):
     help = "Turn the readings that are pushed to streams into rasters."
     example = "airinterp consume"
 
-    def handle(self, **_: Any) -> None:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_heartbeat_flag(parser)
+
+    def handle(self, *, heartbeat: Path | None, **_: Any) -> None:
+        from airinterp.streams.consumer import consume
+
+        self.start_up()
         with stop_on_signal() as stop:
-            consume(stop)
+            consume(stop, heartbeat.touch if heartbeat else lambda: None)

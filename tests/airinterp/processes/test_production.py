@@ -119,7 +119,7 @@ def test_an_upload_and_the_result_of_its_job_pass_through_s3(stack):
     assert not list(stack.service.folder.glob("*/files"))
 
 
-@pytest.mark.parametrize("name", [name for name in OURS if "healthcheck" in OURS[name]])
+@pytest.mark.parametrize("name", OURS)
 def test_each_health_check_passes_and_goes_on_passing(stack, name):
     stack.processes[name].wait_until(lambda: stack.is_healthy(name), "health")
     if name != "web":
@@ -179,7 +179,7 @@ def test_limits_and_metrics_add_up_over_the_web_processes(stack):
 
 
 def test_each_stops_cleanly_when_its_container_does(stack):
-    for name in ("ingest", "worker", "beat"):
+    for name in OURS:
         wait_until(lambda name=name: stack.is_healthy(name), "health")
     for name, process in stack.processes.items():
         assert (name, process.stop()) == (name, 0)
