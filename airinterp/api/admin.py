@@ -14,7 +14,7 @@ from airinterp.api.errors import ApiError
 from airinterp.api.jobs import IDEMPOTENCY_KEY, JobSerializer, start
 from airinterp.operations import records
 from airinterp.operations.records import ExclusionSerializer, FileFilter, SourceFileSerializer
-from airinterp.operations.scope import DownloadScope, RebuildScope
+from airinterp.operations.scope import IngestScope, RebuildScope
 from ingest.exclusions import delete_exclusion
 from ingest.models import Exclusion
 
@@ -26,21 +26,21 @@ class _StaffView(APIView):
     permission_classes = [IsAdminUser]
 
 
-class Ingest(_StaffView):
-    @extend_schema(request=DownloadScope, **_JOB)
+class IngestStart(_StaffView):
+    @extend_schema(request=IngestScope, **_JOB)
     def post(self, request: Request) -> Response:
         """Downloads a range of hours from the service's source; by default, the last 48."""
-        return start(request, "ingest", _valid(DownloadScope(data=request.data)))
+        return start(request, "ingest", IngestScope(data=request.data))
 
 
-class Rebuild(_StaffView):
+class RebuildStart(_StaffView):
     @extend_schema(request=RebuildScope, **_JOB)
     def post(self, request: Request) -> Response:
         """Builds a range of hours again; by default, all. The old map serves meanwhile."""
-        return start(request, "rebuild", _valid(RebuildScope(data=request.data)))
+        return start(request, "rebuild", RebuildScope(data=request.data))
 
 
-class Files(_StaffView):
+class SourceFileList(_StaffView):
     @extend_schema(
         parameters=[FileFilter],
         responses=inline_serializer("SourceFiles", {"files": SourceFileSerializer(many=True)}),
@@ -96,9 +96,9 @@ def _exclusion(id: int) -> Exclusion:
 
 
 urlpatterns = [
-    path("admin/ingest", Ingest.as_view()),
-    path("admin/rebuild", Rebuild.as_view()),
-    path("admin/files", Files.as_view()),
+    path("admin/ingest", IngestStart.as_view()),
+    path("admin/rebuild", RebuildStart.as_view()),
+    path("admin/files", SourceFileList.as_view()),
     path("admin/exclusions", ExclusionList.as_view()),
     path("admin/exclusions/<int:id>", ExclusionDetail.as_view()),
 ]

@@ -10,20 +10,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from airinterp.api import jobs, query, uploads
+from airinterp.api import jobs, uploads
 from airinterp.api.errors import ApiError
-from airinterp.api.reading import POLLUTANT, readable
-from airinterp.api.shapes import ErrorSerializer
+from airinterp.api.parameters import END, START, documentation
+from airinterp.api.question import POLLUTANT, Question
+from airinterp.api.serializers import ErrorSerializer
 from airinterp.streams.serializers import NewStreamSerializer, StreamSerializer
-from airinterp.surfaces.ticks import to_datetime
+from airinterp.surfaces.times import to_datetime
+from airinterp.workbench import limits
 from airinterp.workbench.browsing import dataset_rows
-from airinterp.workbench.kinds.load import load_parameters, require_free, usual_name
+from airinterp.workbench.kinds.load import load_parameters, name_conflict, require_free, usual_name
 from airinterp.workbench.models import Upload
-from airinterp.workbench.uploads import delete_dataset
-from ingest.formats.measurements.quantities import Quantity
+from airinterp.workbench.uploads import Work, delete_dataset
 from ingest.models import Dataset
-
-MAX_STREAMS = 20
 
 
 class NewTableSerializer(uploads.FileSerializer):
@@ -88,21 +87,19 @@ class DatasetDetail(DatasetView):
 
 
 class DatasetRows(DatasetView):
+    fields = (POLLUTANT, START, END, uploads.OFFSET, uploads.LIMIT)
+
     @extend_schema(
-        parameters=query.documentation(
-            POLLUTANT, query.START, query.END, uploads.OFFSET, uploads.LIMIT
-        ),
+        parameters=documentation(*fields),
         responses={200: uploads.RowsSerializer, **uploads.REFUSALS},
     )
     def get(self, request: Request, name: str) -> Response:
         """A page of the readings of any dataset that you can read, oldest first."""
-        snapshot, given = readable(request, name), request.GET
-        usual = next(iter(snapshot.pollutants), "pm25")
-        pollutant = Quantity.named(POLLUTANT.read(given) or usual).key
-        ticks = query.START.read(given), query.END.read(given)
+        question = Question(request, name)
+        ticks = question[START], question[END]
         start, end = (None if tick is None else to_datetime(tick) for tick in ticks)
-        offset, limit = uploads.OFFSET.read(given), uploads.LIMIT.read(given)
-        return Response(dataset_rows(snapshot.dataset, pollutant, (start, end), offset, limit))
+        page = question[uploads.OFFSET], question[uploads.LIMIT]
+        return Response(dataset_rows(question.dataset, question.pollutant, (start, end), *page))
 
 
 def managed(request: Request, name: str) -> Dataset:
@@ -125,16 +122,15 @@ def _own(request: Request) -> QuerySet[Dataset]:
 def _make_stream(request: Request) -> Response:
     wanted = NewStreamSerializer(data=request.data, context={"request": request})
     wanted.is_valid(raise_exception=True)
-    streams = _own(request).filter(kind=Dataset.Kind.STREAM)
-    if request.headers.get("Idempotency-Key") and (made := wanted.already_among(streams)):
-        return _created(made)
-    if not request.user.is_staff and streams.count() >= MAX_STREAMS:
-        message = f"You have {MAX_STREAMS} streams. Delete one first."
-        raise ApiError(409, "too_many_datasets", message)
-    try:
-        dataset = wanted.save(owner=request.user)
-    except IntegrityError:
-        raise ApiError(409, "conflict", "This name is taken. Choose another.", "name") from None
+    with limits.adding(request.user):
+        streams = _own(request).filter(kind=Dataset.Kind.STREAM)
+        if jobs.idempotency_key(request) and (made := wanted.already_among(streams)):
+            return _created(made)
+        try:
+            dataset = wanted.save(owner=request.user)
+        except IntegrityError:
+            raise name_conflict(wanted.validated_data["name"], "name") from None
+        limits.require_room_for_stream(request.user, dataset.stream)
     return _created(dataset)
 
 
@@ -147,7 +143,7 @@ def _load_file(request: Request) -> Response:
     form = NewTableSerializer(data=request.data)
     form.is_valid(raise_exception=True)
 
-    def loading(upload: Upload) -> uploads.Work:
+    def loading(upload: Upload) -> Work:
         name = form.validated_data.get("name") or usual_name(upload)
         require_free(name, "name")
         return "load", load_parameters(upload, name)

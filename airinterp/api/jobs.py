@@ -1,11 +1,10 @@
 """`/api/jobs`: long work, private to whoever started it."""
 
+import hashlib
 import json
-from typing import Any
 from uuid import UUID
 
 from django.core.files.storage import default_storage
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import Q, QuerySet
 from django.http import FileResponse
 from django.urls import path
@@ -17,20 +16,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from airinterp.api import query
 from airinterp.api.errors import ApiError
+from airinterp.api.parameters import documentation, whole
 from airinterp.jobs import control
 from airinterp.jobs.files import file_names
 from airinterp.jobs.kinds import KINDS
 from airinterp.jobs.models import Job
-
-MAX_ACTIVE_JOBS = 10
+from airinterp.workbench import limits
 
 IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key", str, "header", description="A request repeated with it counts once."
 )
-_LIMIT = query.whole("limit", "How many to give.", 1, 1000, default=100)
-_OFFSET = query.whole("offset", "How many to pass over.", 0, 1_000_000, default=0)
+_LIMIT = whole("limit", "How many to give.", 1, 1000, default=100)
+_OFFSET = whole("offset", "How many to pass over.", 0, 1_000_000, default=0)
 
 
 class JobSerializer(serializers.ModelSerializer):
@@ -61,19 +59,37 @@ def accepted(job: Job) -> Response:
     return Response(JobSerializer(job).data, 202, headers={"Location": f"/api/jobs/{job.pk}"})
 
 
-def start(request: Request, kind: str, parameters: dict[str, Any]) -> Response:
-    """Queues a job for the request's user, once for each `Idempotency-Key`."""
+def idempotency_key(request: Request) -> str:
     key = request.headers.get("Idempotency-Key", "")
     if len(key) > 255 or not key.isprintable():
         message = "Idempotency-Key must be at most 255 printable characters."
         raise ApiError(400, "invalid_parameter", message, "Idempotency-Key")
-    if not (key and _visible(request).filter(owner=request.user.pk, key=key).exists()):
-        _check_room(request)
-    parameters = json.loads(json.dumps(parameters, cls=DjangoJSONEncoder))
-    job = control.submit(kind, parameters, request.user, key)
-    if (job.kind, job.parameters) != (kind, parameters):
-        message = "This Idempotency-Key was used for a different request."
-        raise ApiError(409, "conflict", message, "Idempotency-Key")
+    return key
+
+
+def key_reused() -> ApiError:
+    message = "This Idempotency-Key was used for a different request."
+    return ApiError(409, "conflict", message, "Idempotency-Key")
+
+
+def start(request: Request, kind: str, order: serializers.Serializer) -> Response:
+    """Checks an order and queues its job, once for each `Idempotency-Key`.
+
+    A repeat is known by what it asks for, since checking it again could give another answer.
+    """
+    user, key = request.user, idempotency_key(request)
+    asked = json.dumps([kind, order.initial_data], sort_keys=True, default=str)
+    digest = hashlib.sha256(asked.encode()).hexdigest() if key else ""
+    earlier = Job.objects.filter(owner=user.pk, key=key).exclude(key="")
+    if not (job := earlier.first()):
+        order.is_valid(raise_exception=True)
+        with limits.adding(user):
+            if not (job := earlier.first()):
+                limits.require_room_for_job(user)
+                checked = order.validated_data
+                job = control.submit(kind, checked, user, key=key, request_digest=digest)
+    if job.request_digest != digest:
+        raise key_reused()
     return accepted(job)
 
 
@@ -85,7 +101,7 @@ class _JobView(APIView):
 class JobList(_JobView):
     @extend_schema(
         operation_id="jobs_list",
-        parameters=query.documentation(_LIMIT, _OFFSET),
+        parameters=documentation(_LIMIT, _OFFSET),
         responses=inline_serializer("Jobs", {"jobs": JobSerializer(many=True)}),
     )
     def get(self, request: Request) -> Response:
@@ -101,12 +117,8 @@ class JobList(_JobView):
         """Starts a job."""
         wanted = NewJobSerializer(data=request.data)
         wanted.is_valid(raise_exception=True)
-        kind = wanted.validated_data["kind"]
-        parameters = _open_kinds()[kind](
-            data=wanted.validated_data["parameters"], context={"request": request}
-        )
-        parameters.is_valid(raise_exception=True)
-        return start(request, kind, parameters.validated_data)
+        kind, given = wanted.validated_data["kind"], wanted.validated_data["parameters"]
+        return start(request, kind, _open_kinds()[kind](data=given, context={"request": request}))
 
 
 class JobDetail(_JobView):
@@ -139,8 +151,10 @@ class JobRetry(_JobView):
     def post(self, request: Request, id: UUID) -> Response:
         """Starts a failed or cancelled job again."""
         job = _find(request, id)
-        _check_room(request)
-        if not control.retry(job):
+        with limits.adding(request.user):
+            limits.require_room_for_job(request.user, is_new=False)
+            retried = control.retry(job)
+        if not retried:
             message = f"Only a failed or cancelled job can be retried, and this is {job.state}."
             raise ApiError(409, "conflict", message)
         return accepted(job)
@@ -151,7 +165,7 @@ class JobFile(_JobView):
     def get(self, request: Request, id: UUID, name: str) -> FileResponse:
         """Downloads a file that a job made."""
         job = _find(request, id)
-        if name not in file_names(job):
+        if job.state != Job.State.DONE or name not in file_names(job):
             raise ApiError(404, "not_found", "The job has no file of this name.", "name")
         file = default_storage.open(f"{job.folder}/{name}")
         return FileResponse(file, as_attachment=True, filename=name)
@@ -172,15 +186,6 @@ def _find(request: Request, id: UUID) -> Job:
     if job is None:
         raise ApiError(404, "not_found", "You have no job with this id.", "id")
     return job
-
-
-def _check_room(request: Request) -> None:
-    active = Job.objects.filter(owner=request.user.pk, state__in=Job.ACTIVE)
-    if not request.user.is_staff and active.count() >= MAX_ACTIVE_JOBS:
-        message = f"You have {MAX_ACTIVE_JOBS} unfinished jobs. Wait for one, or cancel one."
-        error = ApiError(429, "too_many_jobs", message)
-        error.wait = 30  # type: ignore[attr-defined]
-        raise error
 
 
 urlpatterns = [

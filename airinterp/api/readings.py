@@ -11,8 +11,8 @@ from rest_framework.response import Response
 
 from airinterp.api.datasets import DatasetView, managed
 from airinterp.api.errors import ApiError
-from airinterp.api.jobs import IDEMPOTENCY_KEY
-from airinterp.api.shapes import ErrorSerializer
+from airinterp.api.jobs import IDEMPOTENCY_KEY, idempotency_key, key_reused
+from airinterp.api.serializers import ErrorSerializer
 from airinterp.streams.intake import KeyReused, accept
 from airinterp.streams.models import Stream
 from airinterp.streams.parsing.body import MOST_BYTES, MOST_READINGS, TooMany, read_body
@@ -67,14 +67,15 @@ class Readings(DatasetView):
         stream, body = _stream(request, name), _body(request)
         given = {option: request.query_params.get(option) for option in _OPTIONS}
         options = ReadOptions.of(given, pollutant=stream.settings["pollutant"])
-        key = request.headers.get("Idempotency-Key", "")
+        key = idempotency_key(request)
         try:
             return Response(accept(stream, read_body(body, options), body, key), 202)
         except TooMany:
             raise ApiError(413, "too_large", _TOO_LARGE) from None
         except KeyReused:
-            message = "This Idempotency-Key was used for a different batch."
-            raise ApiError(409, "conflict", message, "Idempotency-Key") from None
+            raise key_reused() from None
+        except Dataset.DoesNotExist:
+            raise ApiError(404, "not_found", "The stream has been deleted.", "name") from None
         except QueueFull:
             raise _try_again(429, "backlog_full", "Readings are coming too fast.", 1) from None
         except QueueUnavailable as error:
@@ -102,9 +103,7 @@ def _body(request: Request) -> bytes:
 
 
 def _try_again(status: int, code: str, cause: str, seconds: int) -> ApiError:
-    error = ApiError(status, code, f"{cause} Send this batch again in {seconds} s.")
-    error.wait = seconds  # type: ignore[attr-defined]
-    return error
+    return ApiError(status, code, f"{cause} Send this batch again in {seconds} s.", wait=seconds)
 
 
 urlpatterns = [path("datasets/<slug:name>/readings", Readings.as_view())]

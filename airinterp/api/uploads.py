@@ -6,9 +6,7 @@ import uuid
 from collections.abc import Callable
 from typing import Any
 
-from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
-from django.db import transaction
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, inline_serializer
@@ -19,20 +17,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from airinterp.api import jobs, query
+from airinterp.api import jobs
 from airinterp.api.errors import ApiError
-from airinterp.api.shapes import ErrorSerializer
-from airinterp.jobs.models import Job
-from airinterp.workbench import browsing, limits, reading, uploads
+from airinterp.api.parameters import documentation, whole
+from airinterp.api.serializers import ErrorSerializer
+from airinterp.workbench import browsing, reading, uploads
 from airinterp.workbench.models import Upload
-from airinterp.workbench.orders import own_upload, ready_upload
-from ingest.formats import files
+from airinterp.workbench.uploads import own_upload, ready_upload
 
-OFFSET = query.whole("offset", "How many rows to pass over.", 0, 1_000_000_000, default=0)
-LIMIT = query.whole("limit", "How many rows to give.", 1, 1000, default=100)
+OFFSET = whole("offset", "How many rows to pass over.", 0, 1_000_000_000, default=0)
+LIMIT = whole("limit", "How many rows to give.", 1, 1000, default=100)
 REFUSALS = dict.fromkeys((400, 404, 409, 429), ErrorSerializer)
-
-Work = tuple[str, dict[str, Any]]  # A kind of job, and its parameters.
 
 
 class UploadSerializer(serializers.ModelSerializer):
@@ -97,7 +92,7 @@ class UploadList(WorkbenchView):
         """Takes a file, and starts a job that reads it."""
         form = NewUploadSerializer(data=request.data)
         form.is_valid(raise_exception=True)
-        upload = receive(request, form, form.validated_data["role"], _reading)
+        upload = receive(request, form, form.validated_data["role"], uploads.reading_work)
         return _accepted(upload)
 
 
@@ -112,9 +107,7 @@ class UploadDetail(WorkbenchView):
         """Reads a file again with these options, in place of its earlier ones."""
         upload = own_upload(request.user, id, "id")
         options = _options(upload.role, request.data)
-        with transaction.atomic():
-            uploads.reset(upload, options)
-            _start(request, upload, _reading(upload))
+        uploads.read_again(upload, options)
         return _accepted(upload)
 
     @extend_schema(responses={204: None, 404: ErrorSerializer})
@@ -126,7 +119,7 @@ class UploadDetail(WorkbenchView):
 
 class UploadRows(WorkbenchView):
     @extend_schema(
-        parameters=query.documentation(OFFSET, LIMIT), responses={200: RowsSerializer, **REFUSALS}
+        parameters=documentation(OFFSET, LIMIT), responses={200: RowsSerializer, **REFUSALS}
     )
     def get(self, request: Request, id: uuid.UUID) -> Response:
         """A page of the rows, as they were understood."""
@@ -143,31 +136,27 @@ class UploadSites(WorkbenchView):
 
 
 def receive(
-    request: Request, form: FileSerializer, role: str, work: Callable[[Upload], Work]
+    request: Request, form: FileSerializer, role: str, work: Callable[[Upload], uploads.Work]
 ) -> Upload:
     """Keeps the form's file if its `work` can start. A repeated request keeps no second one."""
     file: UploadedFile = form.validated_data["file"]
     if sum(len(sent) for _, sent in request.FILES.lists()) > 1:
         raise ApiError(400, "invalid_parameter", "Send one file. Zip several into one.", "file")
     given = {name: text for name, text in form.initial_data.items() if name not in form.fields}
-    options = _options(role, {"options": given})
-    name = file.name or "upload"
-    fields = {"role": role, "name": name, "size": file.size, "sha256": _digest(file)}
-    if earlier := uploads.find(request.user, id := _id_for(request)):
-        if any(getattr(earlier, field) != value for field, value in fields.items()):
-            message = "This Idempotency-Key was used for a different request."
-            raise ApiError(409, "conflict", message, "Idempotency-Key")
-        return earlier
-    reading.screen(files.Upload(name, file.open()), reading.read_options(options))
-    with transaction.atomic():
-        limits.require_room_for_upload(request.user, file.size or 0)
-        upload, is_new = Upload.objects.get_or_create(
-            fields | {"options": options}, pk=id, owner_id=request.user.pk
-        )
-        if is_new:
-            _start(request, upload, work(upload))
-            default_storage.save(upload.original, file.open())
-    return upload
+    sent = Upload(
+        _id_for(request),
+        owner_id=request.user.pk,
+        role=role,
+        name=file.name or "upload",
+        size=file.size or 0,
+        sha256=_digest(file),
+        options=_options(role, {"options": given}),
+    )
+    kept = uploads.find(request.user, sent.pk) or uploads.take(sent, file, work)
+    same_options = kept.revision or kept.options == sent.options
+    if not same_options or (kept.role, kept.name, kept.sha256) != (role, sent.name, sent.sha256):
+        raise jobs.key_reused()
+    return kept
 
 
 def _options(role: str, body: Any) -> dict[str, str]:
@@ -176,17 +165,8 @@ def _options(role: str, body: Any) -> dict[str, str]:
     return reading.checked_options(role, wanted.validated_data["options"])
 
 
-def _reading(upload: Upload) -> Work:
-    return "read", {"upload": str(upload.pk)}
-
-
-def _start(request: Request, upload: Upload, work: Work) -> None:
-    upload.job = Job.objects.get(pk=jobs.start(request, *work).data["id"])
-    upload.save(update_fields=["job"])
-
-
 def _id_for(request: Request) -> uuid.UUID:
-    if key := request.headers.get("Idempotency-Key"):
+    if key := jobs.idempotency_key(request):
         return uuid.uuid5(uuid.NAMESPACE_URL, json.dumps([request.user.pk, key]))
     return uuid.uuid4()
 

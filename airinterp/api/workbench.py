@@ -10,11 +10,11 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from airinterp.api import jobs
 from airinterp.api.errors import ApiError
-from airinterp.api.reading import AnyAccept
-from airinterp.api.shapes import ErrorSerializer
+from airinterp.api.question import AnyAccept
+from airinterp.api.serializers import ErrorSerializer
 from airinterp.api.uploads import WorkbenchView
+from airinterp.jobs.files import file_names
 from airinterp.jobs.models import Job
 from airinterp.workbench import limits
 from airinterp.workbench.kinds.exposure import REPORT
@@ -28,7 +28,7 @@ class Terms(WorkbenchView):
         """The limits, what you have stored, and the options that each role of upload takes."""
         return Response(
             {
-                "limits": limits.stated() | {"active_jobs": jobs.MAX_ACTIVE_JOBS},
+                "limits": limits.stated(),
                 "stored_bytes": limits.stored_bytes(request.user),
                 "options": OPTIONS_OF,
                 "census": CENSUS_PLACES,
@@ -36,7 +36,7 @@ class Terms(WorkbenchView):
         )
 
 
-class Report(WorkbenchView):
+class JobReport(WorkbenchView):
     content_negotiation_class = AnyAccept
 
     @extend_schema(responses={(200, "text/html"): OpenApiTypes.STR, 404: ErrorSerializer})
@@ -45,7 +45,7 @@ class Report(WorkbenchView):
         from airinterp.exposure.report.page import POLICY
 
         job = Job.objects.filter(pk=id, owner=request.user.pk, kind="exposure").first()
-        if job is None or job.state != Job.State.DONE:
+        if job is None or job.state != Job.State.DONE or REPORT not in file_names(job):
             raise ApiError(404, "not_found", "You have no finished study with this id.", "id")
         headers = {
             "Content-Security-Policy": f"{POLICY}; frame-ancestors 'self'",
@@ -56,4 +56,7 @@ class Report(WorkbenchView):
         return FileResponse(file, content_type="text/html; charset=utf-8", headers=headers)
 
 
-urlpatterns = [path("workbench", Terms.as_view()), path("jobs/<uuid:id>/report", Report.as_view())]
+urlpatterns = [
+    path("workbench", Terms.as_view()),
+    path("jobs/<uuid:id>/report", JobReport.as_view()),
+]

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Avg, QuerySet
 from django.utils import timezone
 
+from airinterp.jobs.files import delete_leftovers
 from airinterp.jobs.models import Chunk, Job
 
 MAX_ATTEMPTS = 3
@@ -84,6 +85,7 @@ def end(job_id: UUID, state: str, **fields: Any) -> bool:
     active = Job.objects.filter(pk=job_id, state__in=Job.ACTIVE)
     ended = active.update(state=state, finished=timezone.now(), **fields)
     Chunk.objects.filter(job=job_id).delete()
+    transaction.on_commit(lambda: delete_leftovers(Job(pk=job_id)), robust=True)
     return bool(ended)
 
 

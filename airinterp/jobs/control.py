@@ -10,20 +10,16 @@ from airinterp.jobs import chunks
 from airinterp.jobs.kinds import JobFailed, Progress
 from airinterp.jobs.models import Chunk, Job
 from airinterp.jobs.runner import run_chunk
+from airinterp.jobs.storable import storable
 from airinterp.jobs.tasks import dispatch
 
 
-def submit(kind: str, parameters: dict[str, Any], owner: Any = None, key: str = "") -> Job:
-    """Queues a job, unless its owner has used this key before: then it gives the earlier job."""
-    with transaction.atomic():
-        fields = {"kind": kind, "parameters": parameters}
-        if key:
-            job, is_new = Job.objects.get_or_create(fields, owner=owner, key=key)
-        else:
-            job, is_new = Job.objects.create(owner=owner, **fields), True
-        if is_new:
-            job.chunks.create(stage=Chunk.Stage.PLAN)
-            transaction.on_commit(lambda: dispatch(job))
+@transaction.atomic
+def submit(kind: str, parameters: dict[str, Any], owner: Any = None, **fields: str) -> Job:
+    """Queues a job, and tells the workers once that is committed."""
+    job = Job.objects.create(kind=kind, parameters=storable(parameters), owner=owner, **fields)
+    job.chunks.create(stage=Chunk.Stage.PLAN)
+    transaction.on_commit(lambda: dispatch(job))
     return job
 
 

@@ -1,5 +1,6 @@
 """The kinds of job. An app registers its own in its `jobs` module."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
@@ -27,9 +28,10 @@ class Kind:
     """
 
     name: ClassVar[str]
-    queue: ClassVar[str] = "jobs"
     # Checks the parameters of a kind that any user may start. Without one, a kind is for staff.
     serializer: ClassVar["type[Serializer] | None"] = None
+    # A chunk that has run for so long fails its job, at its next report of progress.
+    most_hours: ClassVar[float] = math.inf
 
     def plan(self, job: Job) -> list[Any]:
         return [None]

@@ -24,6 +24,9 @@ class Job(models.Model):
         settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="jobs"
     )
     key = models.CharField("idempotency key", max_length=255, blank=True)
+    request_digest = models.CharField(
+        max_length=64, blank=True, help_text="Of what was asked for under that key."
+    )
     parameters = models.JSONField(default=dict, blank=True, encoder=DjangoJSONEncoder)
     state = models.CharField(max_length=16, choices=State, default=State.QUEUED, db_index=True)
     progress = models.FloatField(default=0, help_text="From 0 to 1.")
@@ -51,6 +54,11 @@ class Job(models.Model):
     def folder(self) -> str:
         """Where its files are in the default storage. They are deleted with it."""
         return f"jobs/{self.id}"
+
+    @property
+    def parts_folder(self) -> str:
+        """For what its chunks hand on, which is deleted once it has ended."""
+        return f"{self.folder}/parts"
 
 
 class Chunk(models.Model):

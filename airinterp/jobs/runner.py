@@ -1,19 +1,19 @@
 """Runs one chunk, while a thread tells the database that it is alive."""
 
-import json
 import math
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import InterfaceError, OperationalError, connection
 
 from airinterp.jobs import chunks
-from airinterp.jobs.files import delete_late_files
+from airinterp.jobs.files import delete_leftovers, storage_faults
 from airinterp.jobs.kinds import Cancelled, JobFailed, Progress, kind_of
 from airinterp.jobs.models import Chunk
+from airinterp.jobs.storable import storable
 from ingest.formats.errors import FormatError
 from interpolation.errors import InterpolationError
 
@@ -28,7 +28,9 @@ def run_chunk(chunk: Chunk, watch: Callable[[float], None] | None = None) -> Non
     pulse = _Pulse(chunk, watch)
     pulse.start()
     try:
-        chunks.complete(chunk, _storable(_work(chunk, pulse.progress)))
+        with storage_faults():
+            result = storable(_work(chunk, pulse.progress))
+        chunks.complete(chunk, result)
     except Cancelled:
         pass
     except DATABASE_ERRORS:
@@ -39,7 +41,7 @@ def run_chunk(chunk: Chunk, watch: Callable[[float], None] | None = None) -> Non
     finally:
         pulse.ended.set()
         with suppress(*DATABASE_ERRORS):
-            delete_late_files(chunk.job)
+            delete_leftovers(chunk.job)
 
 
 def _work(chunk: Chunk, progress: Progress) -> Any:
@@ -52,18 +54,14 @@ def _work(chunk: Chunk, progress: Progress) -> Any:
     return kind.finish(job, list(results))
 
 
-def _storable(result: Any) -> Any:
-    """The databases' JSON has no NaN or infinity, so they become null."""
-    return json.loads(json.dumps(result, cls=DjangoJSONEncoder), parse_constant=lambda _: None)
-
-
 def _message(error: Exception) -> str:
     if isinstance(error, EXPECTED_ERRORS):
-        return str(error).replace("\0", "")
+        return storable(str(error))
     if isinstance(error, MemoryError):
         return "The server ran out of memory."
-    if isinstance(error, OSError) and error.strerror:
-        return f"The server could not read or write a file: {error.strerror}."
+    if isinstance(error, OSError):
+        cause = error.strerror or "its log has the details"
+        return f"The server could not read or write a file: {cause}."
     return f"An unexpected {type(error).__name__}. The server's log has the details."
 
 
@@ -76,11 +74,14 @@ class _Pulse(threading.Thread):
         self.watch = watch
         self.share = 0.0
         self.wanted = True
+        self.began = time.monotonic()
         self.ended = threading.Event()
 
     def progress(self, done: int, total: int) -> None:
         if not self.wanted:
             raise Cancelled
+        if time.monotonic() > self.began + 3600 * (hours := kind_of(self.chunk.job).most_hours):
+            raise JobFailed(f"It was stopped after {hours} hours of work. Ask for less at a time.")
         self.share = min(done / (total or math.inf), 1.0)
         if self.watch:
             self.watch(self.share)

@@ -12,7 +12,6 @@ from django.utils import timezone
 from kombu.exceptions import KombuError
 
 from airinterp.jobs import chunks
-from airinterp.jobs.kinds import KINDS, Kind
 from airinterp.jobs.models import Chunk, Job
 from airinterp.jobs.runner import EXPECTED_ERRORS, run_chunk
 
@@ -25,10 +24,9 @@ _TURN_SECONDS = 3
 
 
 def dispatch(job: Job, count: int = 1) -> None:
-    queue = KINDS.get(job.kind, Kind).queue
     try:
         for _ in range(min(count, _FAN_OUT)):
-            work.apply_async([str(job.pk)], queue=queue)
+            work.apply_async([str(job.pk)])
     except (KombuError, OSError) as error:
         logger.warning("The broker is out of reach, so job %s will be sent later: %s", job, error)
 

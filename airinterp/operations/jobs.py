@@ -9,24 +9,24 @@ from django.conf import settings
 
 from airinterp.jobs.kinds import JobFailed, Kind, Progress, register
 from airinterp.jobs.models import Job
-from airinterp.operations.scope import DownloadScope, RebuildScope, checked
+from airinterp.operations.ingesting import load_hours
+from airinterp.operations.scope import IngestScope, RebuildScope, checked
 from ingest.datasets import airnow_dataset
 from ingest.hours import hours_to_ask
 from ingest.models import Dataset
-from ingest.pipeline import ingest_hours
 from ingest.sources import Unreachable, open_source
 
 _STEPS_A_CHUNK = 12
 
 
 @register
-class Download(Kind):
+class IngestKind(Kind):
     """A chunk is a day, because a day's hours share their site lists."""
 
     name = "ingest"
 
     def plan(self, job: Job) -> list[list[datetime]]:
-        scope = checked(DownloadScope, job.parameters)
+        scope = checked(IngestScope, job.parameters)
         try:
             with open_source(settings.SOURCE) as source:
                 hours = hours_to_ask(source, scope.get("start"), scope.get("end"))
@@ -37,17 +37,11 @@ class Download(Kind):
         return [list(day) for _, day in groupby(hours, datetime.date)] or [[]]
 
     def run(self, job: Job, chunk: list[str], progress: Progress) -> dict[str, Any]:
-        scope = checked(DownloadScope, job.parameters)
+        scope = checked(IngestScope, job.parameters)
         try:
             with open_source(settings.SOURCE) as source:
-                report = ingest_hours(
-                    airnow_dataset(),
-                    source,
-                    [datetime.fromisoformat(hour) for hour in chunk],
-                    pollutants=scope.get("pollutants", ()),
-                    force=scope["force"],
-                    after_hour=lambda report: progress(report.hours.total(), len(chunk)),
-                )
+                hours = [datetime.fromisoformat(hour) for hour in chunk]
+                report = load_hours(source, hours, scope, progress)
         except Unreachable as error:
             raise JobFailed(str(error)) from error
         return {"hours": report.hours, "readings": report.readings, "problems": report.problems}
@@ -66,7 +60,7 @@ class Download(Kind):
 
 
 @register
-class Rebuild(Kind):
+class RebuildKind(Kind):
     name = "rebuild"
 
     def plan(self, job: Job) -> list[tuple[str, list[datetime]]]:

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from airinterp.surfaces.triangles import delete_unlisted_triangles
 from ingest import store
 from ingest.models import Dataset
 from ingest.sources.names import HOUR_KINDS
@@ -14,4 +15,6 @@ def prune(dataset: Dataset, before: datetime) -> int:
     loaded by an operator's own download.
     """
     dataset.files.filter(kind__in=HOUR_KINDS, time__lt=before).update(sha256="")
-    return store.delete_before(dataset, before)
+    deleted = store.delete_before(dataset, before)
+    delete_unlisted_triangles(dataset)
+    return deleted

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from airinterp.operations.scope import (
     DatasetField,
-    Period,
+    HourRange,
     PollutantField,
     Strict,
     TimeField,
@@ -21,7 +21,7 @@ from ingest.models import Exclusion, SourceFile
 from interpolation.errors import InterpolationError
 
 
-class FileFilter(Period):
+class FileFilter(HourRange):
     faulty = serializers.BooleanField(default=False, help_text="Only files with a problem.")
     limit = serializers.IntegerField(default=100, min_value=1, max_value=10_000)
 

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from airinterp.api import query
-from airinterp.surfaces.ticks import to_datetime
+from airinterp.api.parameters import TIME
+from airinterp.surfaces.times import to_datetime
 from ingest.datasets import AIRNOW
 from ingest.models import Dataset
 from ingest.pollutants import POLLUTANTS, find_pollutant
@@ -21,13 +21,13 @@ def shared_datasets() -> QuerySet[Dataset]:
     return Dataset.objects.filter(owner=None).exclude(kind=Dataset.Kind.STREAM)
 
 
-@extend_schema_field(dict(query.TIME.schema))
+@extend_schema_field(dict(TIME.schema))
 class TimeField(serializers.Field):
     def to_internal_value(self, data: Any) -> datetime:
         try:
-            return to_datetime(query.TIME.convert(data))
+            return to_datetime(TIME.convert(data))
         except (ValueError, TypeError, OverflowError):
-            message = f"Give {query.TIME.expected}, not {repr(data)[:80]}."
+            message = f"Give {TIME.expected}, not {repr(data)[:80]}."
             raise serializers.ValidationError(message) from None
 
     def to_representation(self, value: datetime) -> str:
@@ -60,7 +60,7 @@ class Strict(serializers.Serializer):
         return super().to_internal_value(data)
 
 
-class Period(Strict):
+class HourRange(Strict):
     start = TimeField(required=False, allow_null=True, help_text="The first hour.")
     end = TimeField(required=False, allow_null=True, help_text="The last hour, included.")
 
@@ -70,13 +70,13 @@ class Period(Strict):
         return attrs
 
 
-class Scope(Period):
+class Scope(HourRange):
     pollutants = serializers.ListField(
         child=PollutantField(), required=False, allow_null=True, help_text="By default, all."
     )
 
 
-class DownloadScope(Scope):
+class IngestScope(Scope):
     force = serializers.BooleanField(
         default=False, help_text="Load files that seem unchanged, or look cut short, as well."
     )
@@ -87,6 +87,12 @@ class RebuildScope(Scope):
     retune = serializers.BooleanField(
         default=False, help_text="Tune auto and kriging afresh on these hours first."
     )
+
+
+class PruneScope(Strict):
+    dataset = DatasetField(default=AIRNOW)
+    before = TimeField(required=False)
+    keep_days = serializers.IntegerField(required=False, min_value=1, max_value=36_500)
 
 
 def checked(kind: type[serializers.Serializer], given: Mapping[str, Any]) -> dict[str, Any]:

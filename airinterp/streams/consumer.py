@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -26,8 +26,11 @@ _IDLE_AFTER, _TIDY_EVERY = 10, 600
 _LOCK_CLASS = 0x73747265
 
 
-def consume(stop: threading.Event) -> None:
-    """Runs until `stop` is set, and outlasts a database or Redis that goes away."""
+def consume(stop: threading.Event, alive: Callable[[], None] = lambda: None) -> None:
+    """Runs until `stop` is set, and outlasts a database or Redis that goes away.
+
+    `alive` is called after each round that reached both.
+    """
     warm_up()  # So that nothing is compiled while a transaction is open.
     worked = tidied = -np.inf
     while not stop.is_set():
@@ -37,6 +40,7 @@ def consume(stop: threading.Event) -> None:
                 tidied = time.monotonic()
             if serve_streams():
                 worked = time.monotonic()
+            alive()
             stop.wait(_BUSY_POLL if time.monotonic() < worked + _IDLE_AFTER else _IDLE_POLL)
         except (DatabaseError, InterfaceError, QueueUnavailable) as error:
             logger.error("Streams are waiting for the database or Redis: %s", error)

@@ -3,14 +3,11 @@
 from datetime import timedelta
 from typing import Any
 
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_slug
 from django.db import transaction
 
+from airinterp.batch.load import check_name
 from airinterp.streams.definition import Definition
 from airinterp.streams.models import Stream
-from ingest.datasets import RESERVED_NAMES
-from ingest.formats.errors import quoted
 from ingest.models import Dataset
 from interpolation.errors import InterpolationError
 
@@ -29,7 +26,7 @@ def create_stream(
     simulated: bool = False,
 ) -> Stream:
     """Raises IntegrityError if the name is taken."""
-    _check_name(name)
+    check_name(name, "name")
     _check_servable(definition)
     with transaction.atomic():
         dataset = Dataset.objects.create(
@@ -62,16 +59,6 @@ def stream_to_feed(name: str, definition: Definition, unit: str, simulated: bool
             )
             raise InterpolationError(message, setting)
     return dataset.stream
-
-
-def _check_name(name: str) -> None:
-    try:
-        validate_slug(name if len(name) <= 64 else "")
-    except ValidationError:
-        message = f"A dataset's name is at most 64 letters, digits, - and _, not {quoted(name)}"
-        raise InterpolationError(message, "name") from None
-    if name.lower() in RESERVED_NAMES:
-        raise InterpolationError(f"The name {name} is the service's own. Choose another.", "name")
 
 
 def _check_servable(definition: Definition) -> None:

@@ -52,7 +52,7 @@ class Definition:
     def to_json(self) -> dict[str, Any]:
         """What `of` reads back."""
         durations = zip(DURATIONS, map(duration_text, astuple(self.timing)), strict=True)
-        grid = vars(self.grid).copy()
+        grid = {name: getattr(self.grid, name) for name in (*_EDGES, "width", "height")}
         return {"grid": grid, **dict(durations), **self.shells.describe()} | {
             "pollutant": self.pollutant
         }

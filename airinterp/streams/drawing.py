@@ -7,7 +7,7 @@ from django.db.models import Count, Q, QuerySet
 
 from airinterp.streams.definition import PAUSE
 from airinterp.streams.models import Part, Stream
-from airinterp.streams.stored import add_counts, retention_of, store_window
+from airinterp.streams.stored import add_counts, store_window
 from ingest.store.revisions import changing
 from interpolation.streaming.painter import Painter
 from interpolation.streaming.windows import READING, Windows
@@ -20,7 +20,7 @@ def draw_closed(stream: Stream) -> bool:
     open_from = Windows(stream.definition.timing, stream.state).open_from
     closed = _held(stream.parts.filter(window__lt=open_from))
     # A long replay would otherwise draw rasters only for retention to delete them.
-    if expired := [index for index, _ in closed[: -retention_of(stream)]]:
+    if expired := [index for index, _ in closed[: -stream.windows_kept]]:
         _release(stream, expired)
     deadline = time.monotonic() + _TURN_SECONDS
     for index, changed in closed[len(expired) :]:

@@ -1,11 +1,7 @@
 """What the commands that run a stream have in common."""
 
 import re
-import signal
-import threading
 from argparse import ArgumentParser
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from airinterp.streams.definition import DURATIONS
 from interpolation.streaming.shell_idw import SHELL_PARAMETERS, ShellIDW
@@ -23,25 +19,3 @@ def add_definition_flags(parser: ArgumentParser, grid: str | None = None) -> Non
     for name, parameter in SHELL_PARAMETERS.items():
         help = f"{parameter.help} Default: {getattr(ShellIDW, name)}."
         group.add_argument(f"--{name}", metavar="|".join(parameter.choices) or "N|auto", help=help)
-
-
-@contextmanager
-def stop_on_signal() -> Iterator[threading.Event]:
-    """Ctrl-C or SIGTERM sets the event, so that work can end tidily. A second one is as usual."""
-    stop = threading.Event()
-    usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-
-    def restore() -> None:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
-
-    def ask_to_stop(*_: object) -> None:
-        restore()
-        stop.set()
-
-    for number in usual:
-        signal.signal(number, ask_to_stop)
-    try:
-        yield stop
-    finally:
-        restore()

@@ -4,12 +4,16 @@ import uuid
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+from django.conf import settings as service
 from django.db import models
 
 from ingest.models import Dataset
 
 if TYPE_CHECKING:
     from airinterp.streams.definition import Definition
+
+RASTER = np.dtype("<f4")
 
 
 class Stream(models.Model):
@@ -40,6 +44,16 @@ class Stream(models.Model):
         from airinterp.streams.definition import Definition
 
         return Definition.of(self.settings)
+
+    @property
+    def windows_kept(self) -> int:
+        return min(self.retention or service.STREAM_RETENTION, service.STREAM_RETENTION)
+
+    @property
+    def full_size(self) -> int:
+        """The bytes that its windows take once it has as many as it keeps."""
+        grid = self.settings["grid"]
+        return self.windows_kept * grid["width"] * grid["height"] * RASTER.itemsize
 
 
 class Window(models.Model):

@@ -13,7 +13,6 @@ from airinterp.streams.definition import Definition
 from airinterp.streams.models import Stream
 from airinterp.streams.queues import queue
 from airinterp.streams.queues.base import QueueUnavailable
-from airinterp.streams.stored import retention_of
 from ingest.models import Dataset
 
 
@@ -69,15 +68,12 @@ class NewStreamSerializer(serializers.Serializer):
 class StreamSerializer(serializers.Serializer):
     settings = serializers.DictField(help_text="The grid, durations and parameters.")
     chosen = serializers.SerializerMethodField(help_text="What auto parameters now are.")
-    retention = serializers.SerializerMethodField()
+    retention = serializers.IntegerField(source="windows_kept")
     counts = serializers.SerializerMethodField(help_text="Since the stream was made.")
     backlog = serializers.SerializerMethodField(help_text="Readings that wait for a consumer.")
 
     def get_chosen(self, stream: Stream) -> dict[str, float]:
         return stream.tuning.get("chosen", {})
-
-    def get_retention(self, stream: Stream) -> int:
-        return retention_of(stream)
 
     def get_counts(self, stream: Stream) -> dict[str, int]:
         return {name: stream.counts.get(name, 0) for name in COUNTS}

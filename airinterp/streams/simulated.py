@@ -11,7 +11,7 @@ import polars as pl
 from airinterp.streams.batch import Batch, now
 from airinterp.streams.definition import SECOND, Definition
 from airinterp.streams.pipeline import Pipeline, Sink
-from airinterp.surfaces.ticks import to_text
+from airinterp.surfaces.times import to_text
 from interpolation.arrays import Floats
 from interpolation.streaming import nrmse
 from interpolation.streaming.simulator import Simulation

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from airinterp.cli.database import open_database
+from airinterp.export.labels import Caption
 from airinterp.streams.definition import SECOND, Definition
 from airinterp.streams.pipeline import Sink
 from ingest.pollutants import POLLUTANTS
@@ -20,16 +21,16 @@ class FolderSink:
         self._folder, self._definition, self._unit = folder, definition, unit
 
     def store(self, start: int, raster: Floats, readings: int, simulated: bool) -> None:
-        from airinterp.export.rasters import Quantity, Raster, write_raster
+        from airinterp.export.rasters import Raster, write_raster
 
         definition, time = self._definition, np.datetime64(start, "us")
         pollutant = POLLUTANTS.get(definition.pollutant)
         label, unit = (pollutant.label, pollutant.unit) if pollutant else (None, self._unit)
         key = definition.pollutant
-        quantity = Quantity(key, label or key, unit, simulated=simulated)
+        caption = Caption(key, label or key, unit, simulated=simulated)
         stamp = np.datetime_as_string(time, "ms" if definition.timing.size % SECOND else "s")
         name = ("simulated-" if simulated else "") + stamp.replace("-", "").replace(":", "")
-        described = Raster(definition.grid, np.array([time]), quantity)
+        described = Raster(definition.grid, np.array([time]), caption)
         write_raster(self._folder / f"{name}Z.tif", described, [raster[None]])
 
     def finish(self, counts: Mapping[str, int]) -> None:

@@ -7,12 +7,11 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-from django.conf import settings
 from numpy.typing import NDArray
 
-from airinterp.streams.models import Stream, Window
-from airinterp.surfaces.memory import Memory
-from airinterp.surfaces.ticks import to_tick
+from airinterp.streams.models import RASTER, Stream, Window
+from airinterp.surfaces.cache import SizedCache
+from airinterp.surfaces.times import to_tick
 from ingest.models import Dataset
 from ingest.store.revisions import changing, revise
 from interpolation.arrays import TIME, Floats
@@ -29,7 +28,7 @@ class StoredWindow:
     readings: int
 
 
-_recent: Memory[StoredWindow] = Memory(64, lambda window: window.values.nbytes + 1000)
+_recent: SizedCache[StoredWindow] = SizedCache(64, lambda window: window.values.nbytes + 1000)
 
 
 def pollutants(dataset: Dataset) -> list[str]:
@@ -62,15 +61,11 @@ def read_window(
         return found
     for revision, readings, raster in window.values_list("revision", "readings", "raster"):
         grid = grid_of(dataset)
-        values = np.frombuffer(raster, "<f4").reshape(grid.shape)
+        values = np.frombuffer(raster, RASTER).reshape(grid.shape)
         return _recent.keep(
             (stream.token, revision), StoredWindow(grid, values, revision, readings)
         )
     return None
-
-
-def retention_of(stream: Stream) -> int:
-    return max(1, min(stream.retention or settings.STREAM_RETENTION, settings.STREAM_RETENTION))
 
 
 def store_window(stream: Stream, start: int, raster: Floats, readings: int) -> None:
@@ -82,10 +77,10 @@ def store_window(stream: Stream, start: int, raster: Floats, readings: int) -> N
             start=start,
             revision=stream.dataset.version,
             readings=readings,
-            raster=raster.astype("<f4").tobytes(),
+            raster=raster.astype(RASTER).tobytes(),
         )
         starts = stream.windows.order_by("-start").values_list("start", flat=True)
-        if newest_expired := list(starts[retention_of(stream) :][:1]):
+        if newest_expired := list(starts[stream.windows_kept :][:1]):
             Window.objects.filter(stream=stream, start__lte=newest_expired[0]).delete()
 
 

@@ -1,5 +1,6 @@
 """Pages of rows and the positions in them, as JSON."""
 
+import json
 import math
 from datetime import datetime
 from typing import Any
@@ -9,7 +10,7 @@ import polars.selectors as cs
 from django.db.models import QuerySet
 
 from airinterp.workbench.models import Upload
-from airinterp.workbench.storage import scanned
+from airinterp.workbench.storage import scanned, stored
 from ingest.models import Dataset, Step
 from ingest.store import read_frame
 
@@ -24,8 +25,8 @@ def upload_rows(upload: Upload, offset: int, limit: int) -> dict[str, Any]:
 
 
 def upload_sites(upload: Upload) -> dict[str, Any]:
-    with scanned(upload.table) as rows:
-        return sites(rows, MOST_SITES)
+    with stored(upload.sites) as file:
+        return json.load(file)
 
 
 def sites(rows: pl.LazyFrame, most: int) -> dict[str, Any]:
@@ -35,7 +36,8 @@ def sites(rows: pl.LazyFrame, most: int) -> dict[str, Any]:
         cs.by_name("value", require_all=False).mean(),
         cs.by_name("population", require_all=False).sum(),
     )
-    found = rows.group_by("lon", "lat", maintain_order=True).agg(*figures, rows=pl.len()).collect()
+    grouped = rows.group_by("lon", "lat", maintain_order=True).agg(*figures, rows=pl.len())
+    found = grouped.collect(engine="streaming")
     features = [
         {
             "type": "Feature",
@@ -47,7 +49,7 @@ def sites(rows: pl.LazyFrame, most: int) -> dict[str, Any]:
     return {"type": "FeatureCollection", "total": len(found), "features": features}
 
 
-def steps_of(
+def _steps_of(
     dataset: Dataset, pollutant: str, start: datetime | None, end: datetime | None
 ) -> QuerySet[Step]:
     """The steps of a period that have readings, oldest first."""
@@ -65,7 +67,7 @@ def dataset_rows(
 ) -> dict[str, Any]:
     """Reads only the steps that the page lies in."""
     total, before, wanted = 0, 0, []
-    for time, count in steps_of(dataset, pollutant, *period).values_list("time", "site_count"):
+    for time, count in _steps_of(dataset, pollutant, *period).values_list("time", "site_count"):
         if total + count <= offset:
             before += count
         elif total < offset + limit:

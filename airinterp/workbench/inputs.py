@@ -1,20 +1,20 @@
 """From a job's parameters, which are the flags of its command, to what the command would read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from django.core.files.storage import default_storage
 from django.db.models import Q
 
 from airinterp.batch import steps
-from airinterp.batch.stored import stored_measurements
 from airinterp.cli import flags
 from airinterp.exposure.census import GEOGRAPHIES, CensusUnavailable, census_file
 from airinterp.exposure.options import ExposureOptions
 from airinterp.jobs.kinds import JobFailed
 from airinterp.jobs.models import Job
-from airinterp.workbench import storage, uploads
+from airinterp.workbench import parts, storage, uploads
 from airinterp.workbench.limits import READING
 from ingest.formats.measurements import Measurements, read_measurements
 from ingest.formats.places import Places, read_places
@@ -50,15 +50,31 @@ def times(given: Parameters, found: Measurements) -> Times | None:
 
 def measurements(job: Job, span: Period = (None, None)) -> Measurements:
     """All of a file, or what of a dataset bears on the period `span`."""
+    # Every process imports this module, and few should wait for Numba.
+    from airinterp.batch.stored import stored_measurements
+
     options = replace(flags.read_options(job.parameters), limits=READING)
     if "samples" in job.parameters:
         with storage.opened(uploads.of_job(job, "samples")) as source:
             return read_measurements(source, options)
     if (dataset := readable_dataset(job.parameters["dataset"], job.owner)) is None:
         raise JobFailed("The dataset that it was to read has been deleted.")
-    return stored_measurements(
-        dataset, options.pollutant, *span, options.drop_above, surroundings=True
-    )
+    lag = job.parameters.get("max_lag")
+    found = stored_measurements(dataset, options.pollutant, *span, options.drop_above, lag)
+    if default_storage.exists(_pinned(job)):
+        with storage.scanned(_pinned(job)) as rows:
+            return replace(found, frame=rows.collect())
+    return found
+
+
+def cut(job: Job, size: int, length: Callable[[], int], span: Period) -> list[parts.Part]:
+    """As `parts.plan`. A dataset's readings are set aside, since they may change between parts."""
+    plan = parts.plan(size, length)
+    if len(plan) > 1 and "dataset" in job.parameters:
+        with storage.scratch() as folder:
+            measurements(job, span).frame.write_parquet(folder / "readings")
+            storage.keep(job, folder / "readings", _pinned(job))
+    return plan
 
 
 def places(job: Job, **overrides: str) -> Places:
@@ -76,3 +92,7 @@ def track(job: Job) -> Track | Cohort:
     options = replace(flags.places_options(job.parameters), limits=READING)
     with storage.opened(uploads.of_job(job, "track")) as source:
         return read_track(source, options)
+
+
+def _pinned(job: Job) -> str:
+    return f"{job.parts_folder}/readings.parquet"

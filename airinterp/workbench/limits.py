@@ -1,21 +1,35 @@
-"""How much one user may ask of the workbench. All of it sits above a year of block groups."""
+"""How much one user may ask for and keep. All of it sits above a year of block groups."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.db import transaction
+from django.db.models import Sum
 
 from airinterp.api.errors import ApiError
 from airinterp.jobs.models import Job
-from airinterp.surfaces.recipe import MAX_NEIGHBORS
+from airinterp.streams.models import Stream
+from airinterp.surfaces.limits import MAX_NEIGHBORS
 from airinterp.workbench.models import Upload
 from ingest.formats.limits import MEGABYTE, Limits, megabytes
+from ingest.models import Step
 
 READING = Limits(unpacked_bytes=1_000 * MEGABYTE, rows=5_000_000)
-MOST_UPLOADS = 20
 MOST_OUTPUT_VALUES = 100_000_000
 MOST_STUDY_VALUES = 1_000_000_000
 MOST_SETTINGS = 200
+MOST_HOURS = 6
+
+MOST_UPLOADS = 20
+MOST_STREAMS = 20
+MOST_JOBS = 1_000
+MOST_ACTIVE_JOBS = 10
 MOST_STORED_BYTES = 10_000 * MEGABYTE
+# What a dataset's reading counts as. PostgreSQL takes about so much, with its index.
+BYTES_A_READING = 100
 
 
 def stated() -> dict[str, int]:
@@ -23,34 +37,85 @@ def stated() -> dict[str, int]:
         "upload_bytes": settings.MAX_REQUEST_MB * 2**20,
         "unpacked_bytes": READING.unpacked_bytes,
         "rows": READING.rows,
-        "uploads": MOST_UPLOADS,
         "output_values": MOST_OUTPUT_VALUES,
         "study_values": MOST_STUDY_VALUES,
         "settings": MOST_SETTINGS,
         "neighbors": MAX_NEIGHBORS,
+        "job_hours": MOST_HOURS,
+        "uploads": MOST_UPLOADS,
+        "streams": MOST_STREAMS,
+        "jobs": MOST_JOBS,
+        "active_jobs": MOST_ACTIVE_JOBS,
         "stored_bytes": MOST_STORED_BYTES,
         "result_days": settings.JOB_DAYS,
     }
 
 
-def stored_bytes(user: Any) -> int:
-    """The size of a user's uploads and results."""
-    uploads = Upload.objects.filter(owner=user).values_list("size", flat=True)
-    results = Job.objects.filter(owner=user).values_list("result__files", flat=True)
-    return sum(uploads) + sum(file["size"] for files in results for file in files or ())
-
-
-def require_space(user: Any, more: int = 0) -> None:
-    if (stored := stored_bytes(user)) + more >= MOST_STORED_BYTES:
-        message = (
-            f"Your uploads and results take {megabytes(stored)}, and the limit is "
-            f"{megabytes(MOST_STORED_BYTES)}. Delete some first."
+@contextmanager
+def adding(user: Any) -> Iterator[None]:
+    """A transaction in which the user adds nothing else, so that what is counted stays true."""
+    with transaction.atomic():
+        list(
+            get_user_model().objects.select_for_update(no_key=True).filter(pk=user.pk).values("pk")
         )
-        raise ApiError(409, "out_of_space", message)
+        yield
+
+
+def stored_bytes(user: Any) -> int:
+    """What a user's uploads, datasets and results take, and their streams will when full."""
+    uploads = Upload.objects.filter(owner=user).aggregate(all=Sum("size", default=0))
+    steps = Step.objects.filter(dataset__owner=user).aggregate(all=Sum("site_count", default=0))
+    results = Job.objects.filter(owner=user).values_list("result__files", flat=True)
+    return (
+        uploads["all"]
+        + steps["all"] * BYTES_A_READING
+        + sum(file["size"] for files in results for file in files or ())
+        + sum(stream.full_size for stream in Stream.objects.filter(dataset__owner=user))
+    )
+
+
+def free_bytes(user: Any) -> int:
+    return MOST_STORED_BYTES - stored_bytes(user)
+
+
+def lack_of_space(free: int) -> str:
+    return (
+        f"This needs more than the {megabytes(max(free, 0))} that is left of your "
+        f"{megabytes(MOST_STORED_BYTES)}. Ask for less, or delete uploads, results or streams."
+    )
+
+
+def require_space(user: Any, size: int = 1) -> None:
+    if size > (free := free_bytes(user)):
+        raise ApiError(409, "out_of_space", lack_of_space(free))
 
 
 def require_room_for_upload(user: Any, size: int) -> None:
     if Upload.objects.filter(owner=user).count() >= MOST_UPLOADS:
-        message = f"You have {MOST_UPLOADS} uploads, which is the limit. Delete one first."
-        raise ApiError(409, "too_many_uploads", message)
+        raise _too_many("too_many_uploads", MOST_UPLOADS, "uploads")
     require_space(user, size)
+
+
+def require_room_for_stream(user: Any, stream: Stream) -> None:
+    """In the transaction that has made it, so that a refusal undoes it."""
+    if not user.is_staff and Stream.objects.filter(dataset__owner=user).count() > MOST_STREAMS:
+        raise _too_many("too_many_streams", MOST_STREAMS, "streams")
+    if (free := free_bytes(user)) < 0:
+        advice = f"Its {stream.windows_kept:,} windows would take {megabytes(stream.full_size)}."
+        message = f"{advice} {lack_of_space(free + stream.full_size)}"
+        raise ApiError(409, "out_of_space", message, "retention")
+
+
+def require_room_for_job(user: Any, *, is_new: bool = True) -> None:
+    if user.is_staff:
+        return
+    jobs = Job.objects.filter(owner=user)
+    if jobs.filter(state__in=Job.ACTIVE).count() >= MOST_ACTIVE_JOBS:
+        message = f"You have {MOST_ACTIVE_JOBS} unfinished jobs. Wait for one, or cancel one."
+        raise ApiError(429, "too_many_jobs", message, wait=30)
+    if is_new and jobs.count() >= MOST_JOBS:
+        raise _too_many("too_many_jobs", MOST_JOBS, "jobs")
+
+
+def _too_many(code: str, most: int, things: str) -> ApiError:
+    return ApiError(409, code, f"You have {most:,} {things}, which is the limit. Delete one first.")

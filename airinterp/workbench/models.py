@@ -59,3 +59,8 @@ class Upload(models.Model):
     def table(self) -> str:
         """Its rows as they were understood, in Parquet."""
         return f"{self.folder}/rows-{self.revision}.parquet"
+
+    @property
+    def sites(self) -> str:
+        """Its positions, in GeoJSON."""
+        return f"{self.folder}/sites-{self.revision}.json"

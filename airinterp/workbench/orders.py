@@ -14,17 +14,16 @@ from rest_framework import serializers
 
 from airinterp.api.errors import ApiError
 from airinterp.exposure.census import GEOGRAPHIES
+from airinterp.jobs.kinds import Kind
 from airinterp.operations.scope import Strict
-from airinterp.surfaces.recipe import limit_neighbors
-from airinterp.workbench import inputs, limits, uploads
-from airinterp.workbench.browsing import steps_of
+from airinterp.surfaces.limits import limit_neighbors
+from airinterp.workbench import inputs, limits
 from airinterp.workbench.models import Upload
 from airinterp.workbench.storage import scanned
+from airinterp.workbench.uploads import ready_upload
 from ingest.formats.measurements import Measurements
 from ingest.formats.measurements.part import conformed
-from ingest.formats.measurements.quantities import Quantity
-from ingest.models import Dataset, Step
-from ingest.store import aware, naive
+from ingest.models import Dataset
 from interpolation.distance import could_be_degrees
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
@@ -52,7 +51,7 @@ class Flag(serializers.CharField):
 
 
 @dataclass(frozen=True)
-class Outline:
+class Sketch:
     """Enough of some measurements to size a job: one site that stands for all, at every time."""
 
     measurements: Measurements
@@ -114,7 +113,7 @@ class Order(Strict):
             given.setdefault("at_timezone", "UTC")
         return upload.summary
 
-    def outline(self, given: dict[str, Any], span: inputs.Period) -> Outline:
+    def sketch(self, given: dict[str, Any], span: inputs.Period) -> Sketch:
         """Of all of a file, or of a dataset within `span`."""
         if "dataset" in given:
             return _of_dataset(self._dataset(given["dataset"]), given, span)
@@ -136,22 +135,10 @@ class Order(Strict):
         return dataset
 
 
-def own_upload(user: Any, id: Any, parameter: str) -> Upload:
-    """Another user's upload looks the same as one that does not exist."""
-    if (upload := uploads.find(user, id)) is None:
-        raise ApiError(404, "not_found", "You have no upload with this id.", parameter)
-    return upload
+class UsersKind(Kind):
+    """A kind of job that any user can start."""
 
-
-def ready_upload(user: Any, id: Any, parameter: str, role: str | None = None) -> Upload:
-    upload = own_upload(user, id, parameter)
-    if role and upload.role != role:
-        message = f"{upload.name} was uploaded as {upload.role}, and {parameter} takes {role}"
-        raise InterpolationError(message, parameter)
-    if upload.state != "ready":
-        state = "is still being read" if upload.state == "reading" else "could not be read"
-        raise ApiError(409, "conflict", f"{upload.name} {state}.", parameter)
-    return upload
+    most_hours = limits.MOST_HOURS
 
 
 def require_few_neighbors(methods: Iterable[Method]) -> None:
@@ -174,28 +161,20 @@ def command_line(command: str, given: Mapping[str, Any]) -> str:
     return shlex.join(words)
 
 
-def _of_upload(upload: Upload) -> Outline:
+def _of_upload(upload: Upload) -> Sketch:
     summary = upload.summary
     with scanned(upload.table) as rows:
         times = rows.select(pl.col("time").unique()).collect() if summary["steps"] else None
     stand_in = _stand_in(times, summary["pollutant"], summary["daily"], upload.name)
-    return Outline(stand_in, summary["rows"])
+    return Sketch(stand_in, summary["rows"])
 
 
-def _of_dataset(dataset: Dataset, given: dict[str, Any], span: inputs.Period) -> Outline:
-    held = list(Step.objects.filter(dataset=dataset).values_list("pollutant", flat=True).distinct())
-    usual = held[0] if len(held) == 1 else "pm25"
-    quantity = Quantity.named(given.get("pollutant", usual))
-    start, end = (None if time is None else aware(time) for time in span)
-    steps = list(steps_of(dataset, quantity.key, start, end).values_list("time", "site_count"))
-    if not steps:
-        message = f"The dataset {dataset.name} has no {quantity.label} readings in that period"
-        raise InterpolationError(message, "start" if quantity.key in held else "pollutant")
-    if (readings := sum(count for _, count in steps)) > limits.READING.rows:
-        message = f"That is {readings:,} readings, and the limit is {limits.READING.rows:,}"
-        raise InterpolationError(f"{message}. Give a shorter period.", "start")
-    times = pl.DataFrame({"time": [naive(time) for time, _ in steps]})
-    return Outline(_stand_in(times, quantity.key, bool(dataset.step.days), dataset.name), readings)
+def _of_dataset(dataset: Dataset, given: dict[str, Any], span: inputs.Period) -> Sketch:
+    from airinterp.batch.stored import survey  # It brings in Numba.
+
+    held = survey(dataset, given.get("pollutant"), *span, limits.READING.rows)
+    times, daily = pl.DataFrame({"time": held.times}), bool(dataset.step.days)
+    return Sketch(_stand_in(times, held.quantity.key, daily, dataset.name), held.readings)
 
 
 def _stand_in(times: pl.DataFrame | None, pollutant: str, daily: bool, source: str) -> Measurements:

@@ -12,8 +12,9 @@ from airinterp.export.labels import time_label
 from airinterp.workbench.limits import READING
 from airinterp.workbench.models import Upload
 from ingest.formats import files
-from ingest.formats.columns.table import Layout
+from ingest.formats.columns.table import FileLayout
 from ingest.formats.errors import FormatError
+from ingest.formats.files import NamedStream
 from ingest.formats.measurements import read_measurements
 from ingest.formats.options import OPTIONS, ReadOptions
 from ingest.formats.places import read_places
@@ -55,7 +56,7 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions.of(options, limits=READING)
 
 
-def screen(source: files.Upload, options: ReadOptions) -> None:
+def screen(source: NamedStream, options: ReadOptions) -> None:
     """Refuses at a glance what no option could make readable, such as a picture or a zip bomb."""
     try:
         member = next(files.files_in(source, options), None)
@@ -67,7 +68,7 @@ def screen(source: files.Upload, options: ReadOptions) -> None:
             raise
 
 
-def preview(source: files.Upload, options: ReadOptions) -> dict[str, list[Any]] | None:
+def preview(source: NamedStream, options: ReadOptions) -> dict[str, list[Any]] | None:
     """The titles and first rows of a table, for choosing columns where they are not recognised."""
     with suppress(FormatError):
         for member in files.files_in(source, options):
@@ -77,7 +78,7 @@ def preview(source: files.Upload, options: ReadOptions) -> dict[str, list[Any]] 
     return None
 
 
-def read(source: files.Upload, role: str, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
+def read(source: NamedStream, role: str, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
     """The rows as they were understood, and what a person would want to check about them."""
     frame, summary = _READERS[role](source, options)
     frame = frame.select(name for name in frame.columns if frame[name].count())
@@ -91,7 +92,7 @@ def read(source: files.Upload, role: str, options: ReadOptions) -> tuple[pl.Data
     }
 
 
-def _measurements(source: files.Upload, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
+def _measurements(source: NamedStream, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
     found = read_measurements(source, options)
     frame = found.frame.select("site", "name", "lon", "lat", "time", "value")
     values = frame["value"]
@@ -106,7 +107,7 @@ def _measurements(source: files.Upload, options: ReadOptions) -> tuple[pl.DataFr
     }
 
 
-def _places(source: files.Upload, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
+def _places(source: NamedStream, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
     found = read_places(source, options)
     people = found.population
     return found.frame.cast({"time": pl.Date}) if found.dated else found.frame, {
@@ -115,10 +116,14 @@ def _places(source: files.Upload, options: ReadOptions) -> tuple[pl.DataFrame, S
     }
 
 
-def _track(source: files.Upload, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
+def _track(source: NamedStream, options: ReadOptions) -> tuple[pl.DataFrame, Summary]:
     found = read_track(source, options)
-    people = found.frame["id"].n_unique() if isinstance(found, Cohort) else None
-    return found.frame, {"people": people, **_account(found.notes, found.layout)}
+    about: Summary = {"people": None, "stays": None}
+    if isinstance(found, Cohort):
+        start, end = found.frame["start"].to_numpy().min(), found.frame["end"].to_numpy().max()
+        stays = {"start": _open_or(start), "end": _open_or(end)}
+        about = {"people": found.frame["id"].n_unique(), "stays": stays}
+    return found.frame, about | _account(found.notes, found.layout)
 
 
 _READERS = {
@@ -128,7 +133,7 @@ _READERS = {
 }
 
 
-def _account(notes: tuple[str, ...], *layouts: Layout | None) -> Summary:
+def _account(notes: tuple[str, ...], *layouts: FileLayout | None) -> Summary:
     told = [asdict(layout) for layout in layouts[:_MOST_LAYOUTS] if layout]
     return {"notes": notes, "files": len(layouts), "layouts": told}
 
@@ -139,6 +144,10 @@ def _period(frame: pl.DataFrame) -> Summary:
     times, daily = frame["time"].drop_nulls().unique().sort(), frame["time"].dtype == pl.Date
     start, end = (time_label(np.datetime64(times[at], "us"), daily) for at in (0, -1))
     return {"start": start, "end": end, "steps": len(times)}
+
+
+def _open_or(time: np.datetime64) -> str | None:
+    return None if np.isnat(time) else time_label(time, daily=False)
 
 
 def _shortened(cells: list[str]) -> list[str]:

@@ -12,10 +12,12 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 
 from airinterp.jobs.files import delete_folder
-from airinterp.jobs.kinds import Cancelled
+from airinterp.jobs.kinds import Cancelled, JobFailed, Progress
 from airinterp.jobs.models import Job
+from airinterp.workbench import limits
 from airinterp.workbench.models import Upload
-from ingest.formats import files
+from ingest.formats.files import NamedStream
+from interpolation.errors import InterpolationError
 
 
 class _Movable(File):
@@ -32,16 +34,38 @@ def scratch() -> Iterator[Path]:
 
 
 @contextmanager
-def opened(upload: Upload) -> Iterator[files.Upload]:
+def stored(name: str) -> Iterator[IO[bytes]]:
+    """One of an upload's files, which its owner may delete at any moment."""
+    try:
+        file = default_storage.open(name)
+    except FileNotFoundError:
+        raise InterpolationError("The uploaded file has been deleted or changed") from None
+    with file:
+        yield cast(IO[bytes], file.file)
+
+
+@contextmanager
+def opened(upload: Upload) -> Iterator[NamedStream]:
     """The file as it was sent, under the name that its owner knows it by."""
-    with default_storage.open(upload.original) as stored:
-        yield files.Upload(upload.name, cast(IO[bytes], stored.file))
+    with stored(upload.original) as file:
+        yield NamedStream(upload.name, file)
 
 
 @contextmanager
 def scanned(name: str) -> Iterator[pl.LazyFrame]:
-    with default_storage.open(name) as stored:
-        yield pl.scan_parquet(cast(IO[bytes], stored.file))
+    with stored(name) as file:
+        yield pl.scan_parquet(file)
+
+
+def watching_space(job: Job, folder: Path, progress: Progress) -> Progress:
+    """Progress that stops the job once what it writes to `folder` could no longer be kept."""
+    free = limits.free_bytes(job.owner)
+
+    def report(done: int, total: int) -> None:
+        progress(done, total)
+        _require_fit(folder, free)
+
+    return report
 
 
 def keep(holder: Job | Upload, path: Path, name: str) -> None:
@@ -55,6 +79,7 @@ def keep(holder: Job | Upload, path: Path, name: str) -> None:
 
 def keep_results(job: Job, folder: Path) -> list[dict[str, Any]]:
     """Makes each file of `folder` one that the job's owner can download, and lists them."""
+    _require_fit(folder, limits.free_bytes(job.owner))
     kept = []
     for path in sorted(folder.iterdir()):
         url = f"/api/jobs/{job.pk}/files/{path.name}"
@@ -63,19 +88,20 @@ def keep_results(job: Job, folder: Path) -> list[dict[str, Any]]:
     return kept
 
 
-def parts_folder(job: Job) -> str:
-    return f"{job.folder}/parts"
-
-
 def keep_part(job: Job, path: Path, index: int) -> None:
-    keep(job, path, f"{parts_folder(job)}/{index}-{path.name}")
+    keep(job, path, f"{job.parts_folder}/{index}-{path.name}")
 
 
 @contextmanager
 def fetched_parts(job: Job, name: str, count: int) -> Iterator[list[Path]]:
     """Local paths of what the chunks kept under `name`, in their order."""
     with scratch() as folder:
-        yield [_local(f"{parts_folder(job)}/{index}-{name}", folder) for index in range(count)]
+        yield [_local(f"{job.parts_folder}/{index}-{name}", folder) for index in range(count)]
+
+
+def _require_fit(folder: Path, free: int) -> None:
+    if sum(path.stat().st_size for path in folder.iterdir()) > free:
+        raise JobFailed(limits.lack_of_space(free))
 
 
 def _local(name: str, folder: Path) -> Path:
@@ -83,6 +109,6 @@ def _local(name: str, folder: Path) -> Path:
         return Path(default_storage.path(name))
     except NotImplementedError:
         copy = folder / Path(name).name
-        with default_storage.open(name) as stored, copy.open("wb") as file:
-            shutil.copyfileobj(stored, file)
+        with default_storage.open(name) as kept, copy.open("wb") as file:
+            shutil.copyfileobj(kept, file)
         return copy

@@ -9,7 +9,7 @@ import polars as pl
 from airinterp.cli import flags
 from airinterp.exposure.geography import geography_of
 from airinterp.exposure.options import ExposureOptions
-from airinterp.exposure.run import Subject, run_exposure, save
+from airinterp.exposure.run import Subject, period_of, run_exposure, save, to_json
 from airinterp.exposure.study import Study
 from airinterp.exposure.text import Exposure, title
 from airinterp.jobs.kinds import Progress
@@ -17,7 +17,6 @@ from airinterp.jobs.models import Job
 from airinterp.workbench import inputs, parts, storage
 from airinterp.workbench.kinds.exposure import REPORT, TABLE
 from ingest.formats.places import Places
-from ingest.formats.tracks import Track
 from interpolation.exposure.places import DayFigures, ratio
 
 
@@ -54,8 +53,7 @@ def join(job: Job, results: list[dict[str, Any]]) -> dict[str, Any]:
 
 def _exposure(job: Job, subject: Subject, progress: Progress | None) -> Exposure:
     given, rules = job.parameters, ExposureOptions.of(job.parameters)
-    times = subject.frame["time"].to_numpy() if isinstance(subject, Track) else None
-    span = inputs.days(rules) if times is None else (times.min(), times.max())
+    span = period_of(subject, rules)
     settings, zone = flags.method_settings(given), flags.read_options(given).zone
     return run_exposure(inputs.measurements(job, span), subject, settings, rules, zone, progress)
 
@@ -81,11 +79,8 @@ def _published(job: Job, result: Exposure) -> dict[str, Any]:
             save(result, folder / "states.csv", roll_up="state")
             if result.geography.level != "county":
                 save(result, folder / "counties.csv", roll_up="county")
-        return result.summary() | {
+        return to_json(result) | {
             "title": title(result),
-            "simulated": result.model.measurements.simulated,
-            "notes": result.notes,
-            "warnings": result.warnings,
             "report": f"/api/jobs/{job.pk}/report",
             "files": storage.keep_results(job, folder),
         }

@@ -32,6 +32,12 @@ class Migration(migrations.Migration):
                     models.CharField(blank=True, max_length=255, verbose_name="idempotency key"),
                 ),
                 (
+                    "request_digest",
+                    models.CharField(
+                        blank=True, help_text="Of what was asked for under that key.", max_length=64
+                    ),
+                ),
+                (
                     "parameters",
                     models.JSONField(
                         blank=True,

@@ -5,10 +5,6 @@ from airinterp.cli.command import BadInput
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
 from airinterp.operations.flags import table
-from airinterp.operations.records import ExclusionSerializer, exclude, exclusions
-from airinterp.operations.scope import checked
-from airinterp.surfaces.build import build_pending
-from ingest.exclusions import delete_exclusion
 
 
 class Command(BaseCommand):
@@ -26,6 +22,11 @@ class Command(BaseCommand):
         parser.add_argument("--dataset", metavar="NAME", help="default: airnow")
 
     def handle(self, *, lift: int | None, **options: Any) -> None:
+        from airinterp.operations.records import ExclusionSerializer, exclude, exclusions
+        from airinterp.operations.scope import checked
+        from airinterp.surfaces.build import build_pending
+        from ingest.exclusions import delete_exclusion
+
         changed = None
         if options["site"] or options["start"]:
             changed = exclude(checked(ExclusionSerializer, options))

@@ -3,9 +3,6 @@ from typing import Any
 
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.operations.flags import add_period_flags, table
-from airinterp.operations.records import FileFilter, source_files
-from airinterp.operations.scope import checked
-from ingest.models import SourceFile
 
 
 class Command(BaseCommand):
@@ -18,10 +15,10 @@ class Command(BaseCommand):
         parser.add_argument("--limit", type=int, help="how many, from the newest; default: 100")
 
     def handle(self, **options: Any) -> None:
+        from airinterp.operations.records import FileFilter, source_files
+        from airinterp.operations.scope import checked
+
         files = source_files(checked(FileFilter, options))
         titles = ("name", "accepted", "rejected", "unplaced", "loaded", "faults")
-        self.stdout.write(table(titles, map(_row, files)))
-
-
-def _row(file: SourceFile) -> tuple[object, ...]:
-    return file.name, file.accepted, file.rejected, file.unplaced, file.loaded, file.faults
+        rows = ((f.name, f.accepted, f.rejected, f.unplaced, f.loaded, f.faults) for f in files)
+        self.stdout.write(table(titles, rows))

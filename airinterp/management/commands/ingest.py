@@ -1,5 +1,5 @@
 from argparse import ArgumentParser
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.core.management import CommandError
@@ -7,14 +7,11 @@ from django.core.management import CommandError
 from airinterp.cli.command import BadInput
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
-from airinterp.jobs.control import submit
 from airinterp.operations.flags import add_job_flags, add_period_flags
-from airinterp.operations.scope import DownloadScope, checked
-from airinterp.surfaces.build import build_pending
-from ingest.datasets import airnow_dataset
-from ingest.hours import hours_to_ask
-from ingest.pipeline import Report, ingest_hours
-from ingest.sources import Source, Unreachable, open_source
+
+if TYPE_CHECKING:
+    from ingest.pipeline import IngestReport
+    from ingest.sources import Source
 
 
 class Command(BaseCommand):
@@ -32,19 +29,31 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, source: str | None, background: bool, **options: Any) -> None:
-        scope = checked(DownloadScope, options)
+        from airinterp.jobs.control import submit
+        from airinterp.operations.ingesting import load_hours
+        from airinterp.operations.scope import IngestScope, checked
+        from airinterp.surfaces.build import build_pending
+        from ingest.datasets import airnow_dataset
+        from ingest.hours import hours_to_ask
+        from ingest.sources import Unreachable
+
+        scope = checked(IngestScope, options)
         if background and source:
             raise BadInput("The workers use their own AIRINTERP_SOURCE: leave out --source.")
         if background:
             self.stdout.write(str(submit("ingest", scope).pk))
             return
-        with _open(source or settings.SOURCE) as opened:
-            report = _load(opened, scope)
+        with _open(source or settings.SOURCE) as opened, progress_bar("Loading") as progress:
+            hours = hours_to_ask(opened, scope.get("start"), scope.get("end"))
+            try:
+                report = load_hours(opened, hours, scope, progress)
+            except Unreachable as error:
+                raise CommandError(f"{error}. Any hours loaded so far are kept.") from error
         with progress_bar("Building") as progress:
             build_pending(airnow_dataset(), progress)
         self._tell(report, opened)
 
-    def _tell(self, report: Report, source: Source) -> None:
+    def _tell(self, report: "IngestReport", source: "Source") -> None:
         hours, readings = report.hours, report.readings
         self.stdout.write(
             f"Hours: {hours['loaded']:,} loaded, {hours['unchanged']:,} unchanged, "
@@ -62,7 +71,9 @@ class Command(BaseCommand):
             raise CommandError("not loaded: " + "\n  ".join(report.problems))
 
 
-def _open(address: str) -> Source:
+def _open(address: str) -> "Source":
+    from ingest.sources import Unreachable, open_source
+
     try:
         source = open_source(address)
         if source.hours() == []:
@@ -70,19 +81,3 @@ def _open(address: str) -> Source:
     except Unreachable as error:
         raise BadInput(str(error)) from error
     return source
-
-
-def _load(source: Source, scope: dict[str, Any]) -> Report:
-    hours = hours_to_ask(source, scope.get("start"), scope.get("end"))
-    try:
-        with progress_bar("Loading") as progress:
-            return ingest_hours(
-                airnow_dataset(),
-                source,
-                hours,
-                pollutants=scope.get("pollutants", ()),
-                force=scope["force"],
-                after_hour=lambda report: progress(report.hours.total(), len(hours)),
-            )
-    except Unreachable as error:
-        raise CommandError(f"{error}. Any hours loaded so far are kept.") from error

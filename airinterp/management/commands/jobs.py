@@ -1,16 +1,19 @@
 import json
 import time
 from argparse import ArgumentParser
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
 from django.core.management import CommandError
 
 from airinterp.cli.command import BadInput
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
-from airinterp.jobs import control
-from airinterp.jobs.models import Job
 from airinterp.operations.flags import table
+
+if TYPE_CHECKING:
+    from airinterp.jobs.models import Job
 
 _LISTED = 30
 
@@ -25,12 +28,15 @@ class Command(BaseCommand):
         parser.add_argument("id", nargs="?", default="", help="a job's id, or the start of it")
 
     def handle(self, *, action: str, id: str, **_: Any) -> None:
+        from airinterp.jobs import control
+        from airinterp.jobs.models import Job
+
         if action == "list":
             jobs = Job.objects.select_related("owner")[:_LISTED]
             titles = ("id", "kind", "state", "progress", "owner", "created", "error")
             self.stdout.write(table(titles, map(_row, jobs)))
             return
-        job = _find(id)
+        job = Job.objects.get(pk=_find(id, Job.objects.values_list("pk", flat=True)))
         if action == "watch":
             self.stdout.write(json.dumps(_result(job)))
         elif not (control.cancel if action == "cancel" else control.retry)(job):
@@ -39,25 +45,24 @@ class Command(BaseCommand):
             self.stdout.write(f"{job}: {job.state}")
 
 
-def _row(job: Job) -> tuple[object, ...]:
+def _row(job: "Job") -> tuple[object, ...]:
     share = f"{job.progress:.0%}"
     return job.id.hex[:8], job.kind, job.state, share, job.owner, job.created, job.error
 
 
-def _find(start: str) -> Job:
-    ids = Job.objects.values_list("pk", flat=True)
+def _find(start: str, ids: Iterable[UUID]) -> UUID:
     found = [pk for pk in ids if start and str(pk).startswith(start.lower())]
     if len(found) != 1:
         raise BadInput(f"{len(found)} jobs have the id {start!r}. `airinterp jobs` lists them.")
-    return Job.objects.get(pk=found[0])
+    return found[0]
 
 
-def _result(job: Job) -> Any:
+def _result(job: "Job") -> Any:
     with progress_bar(str(job)) as progress:
-        while job.state in Job.ACTIVE:
+        while job.state in job.ACTIVE:
             progress(round(1000 * job.progress), 1000)
             time.sleep(0.5)
             job.refresh_from_db()
-    if job.state != Job.State.DONE:
+    if job.state != job.State.DONE:
         raise CommandError(job.error or f"The job was {job.state}.")
     return job.result

@@ -3,18 +3,8 @@ from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
-from rest_framework import serializers
 
 from airinterp.cli.command import Command as BaseCommand
-from airinterp.operations.pruning import prune
-from airinterp.operations.scope import DatasetField, TimeField, checked, shared_datasets
-from ingest.datasets import AIRNOW
-
-
-class _Limit(serializers.Serializer):
-    dataset = DatasetField(default=AIRNOW)
-    before = TimeField(required=False)
-    keep_days = serializers.IntegerField(required=False, min_value=1, max_value=36_500)
 
 
 class Command(BaseCommand):
@@ -29,9 +19,12 @@ class Command(BaseCommand):
         parser.add_argument("--yes", action="store_true", help="without it, nothing is deleted")
 
     def handle(self, *, yes: bool, **options: Any) -> None:
-        limit = checked(_Limit, options)
-        dataset = shared_datasets().get(name=limit["dataset"])
-        before = limit.get("before") or timezone.now() - timedelta(days=limit["keep_days"])
+        from airinterp.operations.pruning import prune
+        from airinterp.operations.scope import PruneScope, checked, shared_datasets
+
+        scope = checked(PruneScope, options)
+        dataset = shared_datasets().get(name=scope["dataset"])
+        before = scope.get("before") or timezone.now() - timedelta(days=scope["keep_days"])
         span = f"of {dataset} before {before:%Y-%m-%dT%H:%M}Z"
         if yes:
             self.stdout.write(f"Deleted {prune(dataset, before):,} readings {span}.")

@@ -6,11 +6,7 @@ from django.core.management import CommandError
 from airinterp.cli.command import BadInput
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
-from airinterp.jobs.control import run_inline, submit
-from airinterp.jobs.kinds import JobFailed
-from airinterp.jobs.models import Job
 from airinterp.operations.flags import add_job_flags, add_period_flags
-from airinterp.operations.scope import RebuildScope, checked
 
 
 class Command(BaseCommand):
@@ -26,6 +22,11 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, background: bool, **options: Any) -> None:
+        from airinterp.jobs.control import run_inline, submit
+        from airinterp.jobs.kinds import JobFailed
+        from airinterp.jobs.models import Job
+        from airinterp.operations.scope import RebuildScope, checked
+
         scope = checked(RebuildScope, options)
         if background:
             self.stdout.write(str(submit("rebuild", scope).pk))

@@ -3,23 +3,24 @@ import sys
 import threading
 from argparse import ArgumentParser
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from django.core.management import CommandError
 
 from airinterp.cli import command
+from airinterp.export.atomic import replacing
 from airinterp.processes import web
+from airinterp.processes.signals import stop_on_signal
 from airinterp.streams import simulated
 from airinterp.streams.definition import Definition
-from airinterp.streams.flags import add_definition_flags, stop_on_signal
+from airinterp.streams.flags import add_definition_flags
 from airinterp.streams.sinks import dataset_sink
 from interpolation.streaming.simulator import PATTERNS, Simulation
 from interpolation.streaming.windows import MOST_READINGS
 
 _DENVER = "-105.3,39.5,-104.6,40,0.002"
-_FILE_WINDOWS = 60
+_FILE_WINDOWS, _MOST_WINDOWS = 60, 100_000
 _HOST = "127.0.0.1"
 
 
@@ -82,12 +83,17 @@ def _check(output: str | None, serve: int | None, sensors: int, windows: int | N
         raise command.BadInput(f"--sensors must be from 1 to {MOST_READINGS // 4}")
     if serve is not None and not 0 < serve < 65536:
         raise command.BadInput("--serve takes a port from 1 to 65535")
-    if windows is not None and windows < 1:
-        raise command.BadInput("--windows must be at least 1")
+    if windows is not None and not 0 < windows <= _MOST_WINDOWS:
+        raise command.BadInput(f"--windows must be from 1 to {_MOST_WINDOWS:,}")
 
 
-def _opened(output: str) -> AbstractContextManager[BinaryIO]:
-    return nullcontext(sys.stdout.buffer) if output == "-" else Path(output).open("wb")
+@contextmanager
+def _opened(output: str) -> Iterator[BinaryIO]:
+    if output == "-":
+        yield sys.stdout.buffer
+        return
+    with replacing(output) as draft, draft.open("wb") as file:
+        yield file
 
 
 @contextmanager

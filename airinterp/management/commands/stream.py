@@ -7,8 +7,9 @@ from typing import Any
 
 from airinterp.cli import command
 from airinterp.cli.flags import add_reading_flags, read_options
+from airinterp.processes.signals import stop_on_signal
 from airinterp.streams.definition import Definition
-from airinterp.streams.flags import add_definition_flags, stop_on_signal
+from airinterp.streams.flags import add_definition_flags
 from airinterp.streams.following import follow
 from airinterp.streams.pipeline import Sink
 from airinterp.streams.sinks import FolderSink, dataset_sink

@@ -19,7 +19,7 @@ from airinterp.jobs import control
 from airinterp.jobs.kinds import KINDS
 from airinterp.jobs.models import Job
 from airinterp.operations.admin.staff import HourInput, StaffAdmin, stamp
-from airinterp.operations.scope import DownloadScope, RebuildScope, Scope, checked, shared_datasets
+from airinterp.operations.scope import IngestScope, RebuildScope, Scope, checked, shared_datasets
 from ingest.datasets import AIRNOW
 from ingest.pollutants import POLLUTANTS
 from interpolation.errors import InterpolationError
@@ -52,8 +52,8 @@ class ScopeForm(forms.Form):
             ) from None
 
 
-class DownloadForm(ScopeForm):
-    kind, title, scope = "ingest", "Download hours", DownloadScope
+class IngestForm(ScopeForm):
+    kind, title, scope = "ingest", "Download hours", IngestScope
     summary = "With no hours given, this takes the last 48, or all of a folder."
     force = _switch(scope, "force")
 
@@ -86,7 +86,7 @@ class JobAdmin(StaffAdmin):
         start = self.admin_site.admin_view(self.start_view)
         steer = self.admin_site.admin_view(require_POST(self.steer_view))
         return [
-            path("download/", start, {"form_class": DownloadForm}, name="jobs_job_download"),
+            path("download/", start, {"form_class": IngestForm}, name="jobs_job_download"),
             path("rebuild/", start, {"form_class": RebuildForm}, name="jobs_job_rebuild"),
             path("<uuid:id>/cancel/", steer, {"action": "cancel"}, name="jobs_job_cancel"),
             path("<uuid:id>/retry/", steer, {"action": "retry"}, name="jobs_job_retry"),

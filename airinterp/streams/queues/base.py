@@ -5,7 +5,8 @@ from typing import Protocol
 
 from airinterp.streams.models import Stream
 
-KEYS_KEPT = timedelta(hours=24)
+# A stream remembers an idempotency key for so long, unless it has so many newer ones.
+KEYS_KEPT, MOST_KEYS = timedelta(hours=24), 100_000
 BATCHES_PER_TURN = 200
 
 
@@ -44,4 +45,4 @@ class Queue(Protocol):
         """Drops what is left of a deleted stream."""
 
     def tidy(self) -> None:
-        """Drops idempotency keys that have expired."""
+        """Drops idempotency keys that are too old, or too many."""

@@ -1,11 +1,13 @@
 """The embedded queue: a table."""
 
+from uuid import uuid4
+
 from django.conf import settings
-from django.db.models import Sum
+from django.db.models import Count, Sum
 from django.utils import timezone
 
 from airinterp.streams.models import QueuedBatch, Receipt, Stream
-from airinterp.streams.queues.base import BATCHES_PER_TURN, KEYS_KEPT, QueueFull
+from airinterp.streams.queues.base import BATCHES_PER_TURN, KEYS_KEPT, MOST_KEYS, QueueFull
 from ingest.store.revisions import changing
 
 
@@ -29,10 +31,13 @@ class DatabaseQueue:
         return [str(token) for token in tokens]
 
     def take(self, stream: Stream) -> dict[str, bytes]:
-        """Deletes them too: the caller's transaction is the acknowledgement."""
+        """Deletes them too: the caller's transaction is the acknowledgement.
+
+        So no batch comes twice. Each gets a new id, since a row's own can after a restore.
+        """
         rows = list(stream.queued.order_by("pk").values_list("pk", "payload")[:BATCHES_PER_TURN])
         stream.queued.filter(pk__in=[pk for pk, _ in rows]).delete()
-        return {str(pk): bytes(payload) for pk, payload in rows}
+        return {uuid4().hex: bytes(payload) for _, payload in rows}
 
     def acknowledge(self, stream: Stream, ids: list[str]) -> None:
         """`take` has done it."""
@@ -47,3 +52,8 @@ class DatabaseQueue:
         expired = Receipt.objects.filter(created__lt=timezone.now() - KEYS_KEPT)
         if expired.exists():
             expired.delete()
+        counted = Receipt.objects.values_list("stream").annotate(keys=Count("pk"))
+        for stream, _ in counted.filter(keys__gt=MOST_KEYS):
+            receipts = Receipt.objects.filter(stream=stream)
+            for last in receipts.order_by("-pk").values_list("pk", flat=True)[MOST_KEYS:][:1]:
+                receipts.filter(pk__lte=last).delete()

@@ -9,7 +9,13 @@ import redis
 from django.conf import settings
 
 from airinterp.streams.models import Stream
-from airinterp.streams.queues.base import BATCHES_PER_TURN, KEYS_KEPT, QueueFull, QueueUnavailable
+from airinterp.streams.queues.base import (
+    BATCHES_PER_TURN,
+    KEYS_KEPT,
+    MOST_KEYS,
+    QueueFull,
+    QueueUnavailable,
+)
 
 _PREFIX = "airinterp:streams"
 _BACKLOGS = f"{_PREFIX}:backlogs"
@@ -18,10 +24,12 @@ _FULL = -1
 
 # Scripts, so that no crash or rival request comes between the check and the writes.
 _PUSH = """
-local batches, backlogs, receipt = unpack(KEYS)
-local token, group, payload, weight, limit, answer, seconds = unpack(ARGV)
-local earlier = receipt and redis.call('GET', receipt)
-if earlier then return earlier end
+local batches, backlogs, answers, ages = unpack(KEYS)
+local token, group, payload, weight, limit, key, answer, seconds, most = unpack(ARGV)
+local time = redis.call('TIME')
+local now = time[1] + time[2] / 1e6
+local sent = redis.call('ZSCORE', ages, key)
+if sent and now - sent < tonumber(seconds) then return redis.call('HGET', answers, key) end
 local backlog = tonumber(redis.call('HGET', backlogs, token) or 0)
 if backlog > 0 and backlog + weight > tonumber(limit) then return -1 end
 if redis.call('EXISTS', batches) == 0 then
@@ -29,7 +37,15 @@ if redis.call('EXISTS', batches) == 0 then
 end
 redis.call('XADD', batches, '*', 'weight', weight, 'payload', payload)
 redis.call('HINCRBY', backlogs, token, weight)
-if receipt then redis.call('SET', receipt, answer, 'EX', seconds) end
+if key ~= '' then
+    redis.call('HSET', answers, key, answer)
+    redis.call('ZADD', ages, string.format('%.6f', now), key)
+    if redis.call('ZCARD', ages) > tonumber(most) then
+        redis.call('HDEL', answers, redis.call('ZPOPMIN', ages)[1])
+    end
+    redis.call('EXPIRE', answers, seconds)
+    redis.call('EXPIRE', ages, seconds)
+end
 return false
 """
 _ACKNOWLEDGE = """
@@ -59,10 +75,10 @@ class RedisQueue:
         self, stream: Stream, payload: bytes, weight: int, key: str, answer: str
     ) -> str | None:
         token = str(stream.token)
-        keys = [_batches(token), _BACKLOGS, *([f"{_PREFIX}:{token}:key:{key}"] if key else [])]
-        limit, seconds = settings.STREAM_BACKLOG, int(KEYS_KEPT.total_seconds())
+        batch = [token, _GROUP, payload, weight, settings.STREAM_BACKLOG]
+        receipt = [key, answer, int(KEYS_KEPT.total_seconds()), MOST_KEYS]
         with _reporting_faults():
-            earlier = self._push(keys, [token, _GROUP, payload, weight, limit, answer, seconds])
+            earlier = self._push([_batches(token), _BACKLOGS, *_receipts(token)], batch + receipt)
         if earlier == _FULL:
             raise QueueFull
         return earlier.decode() if earlier else None
@@ -94,14 +110,20 @@ class RedisQueue:
 
     def forget(self, token: str) -> None:
         with _reporting_faults():
-            self._redis.pipeline().unlink(_batches(token)).hdel(_BACKLOGS, token).execute()
+            keys = _batches(token), *_receipts(token)
+            self._redis.pipeline().unlink(*keys).hdel(_BACKLOGS, token).execute()
 
     def tidy(self) -> None:
-        """Redis expires them itself."""
+        """`push` drops the oldest, and Redis the rest once a stream falls silent."""
 
 
 def _batches(token: object) -> str:
     return f"{_PREFIX}:{token}:batches"
+
+
+def _receipts(token: str) -> tuple[str, str]:
+    """The answer that each idempotency key got, and when."""
+    return f"{_PREFIX}:{token}:answers", f"{_PREFIX}:{token}:ages"
 
 
 @contextmanager

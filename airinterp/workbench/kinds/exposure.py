@@ -8,12 +8,12 @@ import numpy as np
 from airinterp.cli import flags
 from airinterp.exposure.levels import levels_for
 from airinterp.exposure.options import OPTIONS, ExposureOptions
-from airinterp.jobs.kinds import Kind, Progress, register
+from airinterp.jobs.kinds import Progress, register
 from airinterp.jobs.models import Job
 from airinterp.workbench import inputs, parts
 from airinterp.workbench.limits import MOST_STUDY_VALUES
 from airinterp.workbench.models import Upload
-from airinterp.workbench.orders import Order, require_few_neighbors
+from airinterp.workbench.orders import Order, UsersKind, require_few_neighbors
 from interpolation import registry
 from interpolation.arrays import DAY
 from interpolation.errors import InterpolationError
@@ -46,7 +46,7 @@ class ExposureOrder(Order):
     def _study(self, given: dict[str, Any]) -> int:
         rules, places = ExposureOptions.of(given), self.subject(given, "at", Upload.Role.PLACES)
         first, last = inputs.days(rules)
-        found = self.outline(given, (first, last)).measurements
+        found = self.sketch(given, (first, last)).measurements
         levels_for(found.pollutant, rules.levels, rules.mean_limit, rules.day_limit)
         hours = found.frame["time"].dt.truncate("1h").unique().to_numpy()
         outside = (hours < (first or hours)) | (hours > (last or hours))
@@ -55,16 +55,14 @@ class ExposureOrder(Order):
     def _track(self, given: dict[str, Any]) -> int:
         ExposureOptions.of(given)
         track = self.subject(given, "track", Upload.Role.TRACK)
-        if track["people"] is not None:
-            return track["rows"] * self.outline(given, (None, None)).steps
-        start, end = inputs.period(track, zoned=False)
+        start, end = inputs.period(track["stays"] or track, zoned=False)
         # The readings of the step before the first point count too.
-        self.outline(given, (None if start is None else start - DAY, end))
-        return track["rows"]
+        sketch = self.sketch(given, (None if start is None else start - DAY, end))
+        return track["rows"] * (sketch.steps if track["stays"] else 1)
 
 
 @register
-class Exposure(Kind):
+class ExposureKind(UsersKind):
     """`studies` is imported late, or every command would wait for Numba."""
 
     name = "exposure"
@@ -72,7 +70,8 @@ class Exposure(Kind):
 
     def plan(self, job: Job) -> list[parts.Part]:
         size = job.parameters["size"] if "at" in job.parameters else 0
-        return parts.plan(size, lambda: len(inputs.places(job)))
+        span = inputs.days(ExposureOptions.of(job.parameters))
+        return inputs.cut(job, size, lambda: len(inputs.places(job)), span)
 
     def run(self, job: Job, chunk: parts.Part, progress: Progress) -> dict[str, Any]:
         from airinterp.workbench import studies

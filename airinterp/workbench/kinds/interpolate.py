@@ -13,13 +13,14 @@ from airinterp.batch import sizes
 from airinterp.batch.interpolate import interpolate
 from airinterp.cli import flags
 from airinterp.export.labels import time_label
-from airinterp.jobs.kinds import Kind, Progress, register
+from airinterp.jobs.kinds import Progress, register
 from airinterp.jobs.models import Job
+from airinterp.jobs.storable import storable
 from airinterp.workbench import inputs, parts, storage
 from airinterp.workbench.browsing import page, sites
 from airinterp.workbench.limits import MOST_OUTPUT_VALUES
 from airinterp.workbench.models import Upload
-from airinterp.workbench.orders import Order, require_few_neighbors
+from airinterp.workbench.orders import Order, UsersKind, require_few_neighbors
 from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
 from interpolation import registry
@@ -46,8 +47,8 @@ class InterpolateOrder(Order):
             raise InterpolationError(f"format must be one of {', '.join(FORMATS)}", "format")
         places, paired = self._targets(given)
         require_few_neighbors([registry.build(flags.method_settings(given))])
-        outline = self.outline(given, inputs.period(given))
-        times = None if paired else inputs.times(given, outline.measurements)
+        sketch = self.sketch(given, inputs.period(given))
+        times = None if paired else inputs.times(given, sketch.measurements)
         steps = 1 if times is None else len(times)
         sizes.check_size(_output(given), places, steps, MOST_OUTPUT_VALUES)
         return places * steps
@@ -74,7 +75,7 @@ class InterpolateOrder(Order):
 
 
 @register
-class Interpolate(Kind):
+class InterpolateKind(UsersKind):
     """Parts are cut along the file's outermost axis, so that they only need putting end to end."""
 
     name = "interpolate"
@@ -82,7 +83,8 @@ class Interpolate(Kind):
 
     def plan(self, job: Job) -> list[parts.Part]:
         can_join = Path(_output(job.parameters)).suffix in parts.JOINERS
-        return parts.plan(job.parameters["size"] if can_join else 0, lambda: _length(job))
+        size = job.parameters["size"] if can_join else 0
+        return inputs.cut(job, size, lambda: _length(job), inputs.period(job.parameters))
 
     def run(self, job: Job, chunk: parts.Part, progress: Progress) -> dict[str, Any]:
         given, targets = job.parameters, _targets(job)
@@ -104,7 +106,7 @@ class Interpolate(Kind):
                 output,
                 zone=flags.read_options(given).zone,
                 most_values=MOST_OUTPUT_VALUES,
-                progress=progress,
+                progress=storage.watching_space(job, folder, progress),
             )
             if chunk[1] == 1:
                 return _published(job, output, about | asdict(outcome))
@@ -138,7 +140,7 @@ def _published(job: Job, output: Path, result: dict[str, Any]) -> dict[str, Any]
         result["preview"] = page(shown.head(_PREVIEW_ROWS).collect(), result["values"])
     if rows is not None and result["start"] is None:
         with storage.scratch() as folder:
-            (folder / "points.json").write_text(json.dumps(sites(rows, _MOST_POINTS)))
+            (folder / "points.json").write_text(json.dumps(storable(sites(rows, _MOST_POINTS))))
             result["points"] = storage.keep_results(job, folder)[0]["url"]
     return result | {"files": storage.keep_results(job, output.parent)}
 

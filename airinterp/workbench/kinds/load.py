@@ -1,23 +1,26 @@
 """`airinterp load` as a job: an upload becomes a dataset that its owner's map can show."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from django.db import transaction
 from django.utils.text import slugify
 from rest_framework import serializers
 
 from airinterp.api.errors import ApiError
-from airinterp.jobs.kinds import Cancelled, Kind, Progress, register
+from airinterp.jobs.kinds import Cancelled, JobFailed, Progress, register
 from airinterp.jobs.models import Job
 from airinterp.operations.scope import Strict
-from airinterp.workbench import reading, storage, uploads
+from airinterp.workbench import limits, reading, storage, uploads
 from airinterp.workbench.models import Upload
-from airinterp.workbench.orders import command_line, ready_upload
-from ingest.formats.measurements import read_every_quantity
+from airinterp.workbench.orders import UsersKind, command_line
+from ingest.formats.measurements import Measurements, read_every_quantity
 from ingest.models import Dataset
 from interpolation.errors import InterpolationError
+
+if TYPE_CHECKING:
+    from airinterp.batch.load import Loaded
 
 
 class LoadOrder(Strict):
@@ -26,7 +29,7 @@ class LoadOrder(Strict):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         user = self.context["request"].user
-        upload = ready_upload(user, attrs["upload"], "upload", Upload.Role.MEASUREMENTS)
+        upload = uploads.ready_upload(user, attrs["upload"], "upload", Upload.Role.MEASUREMENTS)
         if upload.dataset:
             return load_parameters(upload, upload.dataset.name)
         name = attrs.get("dataset") or usual_name(upload)
@@ -38,9 +41,15 @@ class LoadOrder(Strict):
 def require_free(name: str, parameter: str) -> None:
     from airinterp.batch.load import check_name
 
-    check_name(name)
+    check_name(name, parameter)
     if Dataset.objects.filter(name=name).exists():
-        raise ApiError(409, "conflict", "This name is taken. Choose another.", parameter)
+        raise name_conflict(name, parameter)
+
+
+def name_conflict(name: str, parameter: str) -> ApiError:
+    from airinterp.batch.load import name_taken
+
+    return ApiError(409, "conflict", name_taken(name), parameter)
 
 
 def load_parameters(upload: Upload, name: str) -> dict[str, Any]:
@@ -50,12 +59,12 @@ def load_parameters(upload: Upload, name: str) -> dict[str, Any]:
 
 
 @register
-class Load(Kind):
+class LoadKind(UsersKind):
     name = "load"
     serializer = LoadOrder
 
     def run(self, job: Job, chunk: None, progress: Progress) -> dict[str, Any]:
-        from airinterp.batch.load import load
+        from airinterp.surfaces.build import prepare
 
         upload, name = uploads.of_job(job, "upload"), job.parameters["dataset"]
         if upload.summary is None:
@@ -64,10 +73,11 @@ class Load(Kind):
                 uploads.read(upload)
         with storage.opened(upload) as source:
             quantities = read_every_quantity(source, reading.read_options(upload.options))
-        try:
-            loaded = load(quantities, name, job.owner, progress)
-        finally:
-            _attach(upload, name)
+        progress(1, 3)
+        loaded = _store(upload, quantities, name)
+        progress(2, 3)
+        # Its meshes are made when asked for: stored, they could take far more than the readings.
+        prepare(loaded.dataset)
         return {
             "dataset": name,
             "readings": {key: written.added for key, written in loaded.written.items()},
@@ -75,17 +85,24 @@ class Load(Kind):
         }
 
 
-def _attach(upload: Upload, name: str) -> None:
-    """Also after a cancelled build, so that deleting the upload leaves none of its readings."""
-    with transaction.atomic():
-        own = Dataset.objects.filter(name=name, owner=upload.owner, kind=Dataset.Kind.TABLE)
-        dataset = own.filter(upload=None).first()
-        if dataset is None or uploads.unchanged(upload).filter(dataset=None).update(
-            dataset=dataset
-        ):
-            return
-        uploads.delete_dataset(dataset)
-    raise Cancelled
+def _store(upload: Upload, quantities: Sequence[Measurements], name: str) -> "Loaded":
+    """A dataset holds one upload, and is tied to it from the first, so that they go together."""
+    from airinterp.batch.load import name_taken, store
+
+    with limits.adding(upload.owner):
+        if (now := uploads.unchanged(upload).select_for_update().first()) is None:
+            raise Cancelled
+        if now.dataset and now.dataset.name != name:
+            raise JobFailed(f"{upload.name} is already loaded, as {now.dataset.name}.")
+        if not now.dataset:
+            if Dataset.objects.filter(name=name).exists():
+                raise JobFailed(name_taken(name))
+            size = limits.BYTES_A_READING * sum(len(each.frame) for each in quantities)
+            if size > (free := limits.free_bytes(upload.owner)):
+                raise JobFailed(limits.lack_of_space(free))
+        loaded = store(quantities, name, upload.owner)
+        uploads.unchanged(upload).update(dataset=loaded.dataset)
+    return loaded
 
 
 def usual_name(upload: Upload) -> str:

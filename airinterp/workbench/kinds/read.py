@@ -4,22 +4,22 @@ from typing import Any
 
 from rest_framework import serializers
 
-from airinterp.jobs.kinds import Kind, Progress, register
+from airinterp.jobs.kinds import Progress, register
 from airinterp.jobs.models import Job
 from airinterp.operations.scope import Strict
 from airinterp.workbench import uploads
-from airinterp.workbench.orders import own_upload
+from airinterp.workbench.orders import UsersKind
 
 
 class ReadOrder(Strict):
     upload = serializers.CharField(max_length=64)
 
     def validate_upload(self, id: str) -> str:
-        return str(own_upload(self.context["request"].user, id, "upload").pk)
+        return str(uploads.own_upload(self.context["request"].user, id, "upload").pk)
 
 
 @register
-class Read(Kind):
+class ReadKind(UsersKind):
     name = "read"
     serializer = ReadOrder
 

@@ -7,15 +7,22 @@ from typing import Any
 import numpy as np
 
 from airinterp.cli import flags
-from airinterp.jobs.kinds import Kind, Progress, register
+from airinterp.jobs.kinds import Progress, register
 from airinterp.jobs.models import Job
-from airinterp.validation.run import Report, during, hold_out_part, methods_for, run_validation
+from airinterp.validation.run import (
+    ValidationReport,
+    during,
+    hold_out_part,
+    methods_for,
+    run_validation,
+)
 from airinterp.workbench import inputs, parts, storage
 from airinterp.workbench.limits import MOST_OUTPUT_VALUES, MOST_SETTINGS
-from airinterp.workbench.orders import Order, require_few_neighbors
+from airinterp.workbench.orders import Order, UsersKind, require_few_neighbors
 from ingest.formats.measurements import Measurements
 from interpolation.errors import InterpolationError
-from interpolation.validation import MEASURES, SCHEMES, require_feasible
+from interpolation.validation import MEASURES, SCHEMES
+from interpolation.validation.running import require_feasible
 
 _PLOT, _FIGURES, _PART = "plots.png", "validation.json", "estimates.npy"
 
@@ -25,15 +32,15 @@ class ValidateOrder(Order):
     flags = ("scheme", "folds", "seed", "rank_by")
 
     def check(self, given: dict[str, Any]) -> int:
-        design, outline = _design(given), self.outline(given, inputs.period(given))
+        design, sketch = _design(given), self.sketch(given, inputs.period(given))
         _choice(given, "rank_by", tuple(MEASURES))
-        methods = methods_for(flags.method_settings(given), outline.measurements)
+        methods = methods_for(flags.method_settings(given), sketch.measurements)
         if len(methods) > MOST_SETTINGS:
             message = f"That is {len(methods):,} settings, and the limit is {MOST_SETTINGS} a job."
             raise InterpolationError(f"{message} Try fewer values.", "method")
         require_few_neighbors(methods)
-        require_feasible(methods, design["scheme"], design["folds"], outline.readings)
-        if (estimates := len(methods) * outline.readings) > MOST_OUTPUT_VALUES:
+        require_feasible(methods, design["scheme"], design["folds"], sketch.readings)
+        if (estimates := len(methods) * sketch.readings) > MOST_OUTPUT_VALUES:
             message = f"That is {estimates:,} estimates, and the limit is {MOST_OUTPUT_VALUES:,}."
             raise InterpolationError(f"{message} Try fewer values.", "method")
         return estimates * _fits(given)
@@ -43,14 +50,15 @@ class ValidateOrder(Order):
 
 
 @register
-class Validate(Kind):
+class ValidateKind(UsersKind):
     """A big one is cut by folds, and scored once all have their estimates."""
 
     name = "validate"
     serializer = ValidateOrder
 
     def plan(self, job: Job) -> list[parts.Part]:
-        return parts.plan(job.parameters["size"], lambda: _fits(job.parameters))
+        given = job.parameters
+        return inputs.cut(job, given["size"], lambda: _fits(given), inputs.period(given))
 
     def run(self, job: Job, chunk: parts.Part, progress: Progress) -> dict[str, Any] | None:
         if chunk[1] == 1:
@@ -75,13 +83,13 @@ def _measurements(job: Job) -> Measurements:
     return during(found, *inputs.period(job.parameters, zoned=not found.daily))
 
 
-def _validation(job: Job, **more: Any) -> Report:
+def _validation(job: Job, **more: Any) -> ValidationReport:
     given = job.parameters
     settings, rank_by = flags.method_settings(given), given.get("rank_by", "rmse")
     return run_validation(_measurements(job), settings, **_design(given), rank_by=rank_by, **more)
 
 
-def _published(job: Job, report: Report) -> dict[str, Any]:
+def _published(job: Job, report: ValidationReport) -> dict[str, Any]:
     # Matplotlib takes a second to import.
     from airinterp.validation.plots import write_plot
 

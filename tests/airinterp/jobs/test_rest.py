@@ -1,9 +1,15 @@
 """`/api/jobs`."""
 
-import pytest
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from copy import copy
 
-from airinterp.api.jobs import MAX_ACTIVE_JOBS
+import pytest
+from django.db import connection
+
 from airinterp.jobs.models import Job
+from airinterp.workbench import limits
 from tests.support.accounts import fault, make_user, post, with_key
 
 pytestmark = pytest.mark.usefixtures("squares", "queue")
@@ -68,10 +74,33 @@ def test_a_bad_request_names_its_parameter_and_starts_nothing(owner):
 
 
 def test_unfinished_jobs_are_limited(owner, queue):
-    for number in range(MAX_ACTIVE_JOBS):
+    for number in range(limits.MOST_ACTIVE_JOBS):
         start(owner, key=str(number))
     refused = start(owner)
     assert (fault(refused), refused["Retry-After"]) == ((429, "too_many_jobs", None), "30")
     assert start(owner, key="0").status_code == 202
     queue.deliver()
     assert start(owner).status_code == 202
+
+
+def test_kept_jobs_are_limited_but_can_be_retried(owner, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_JOBS", 1)
+    path = start(owner)["Location"]
+    post(owner, f"{path}/cancel")
+    assert fault(start(owner)) == (409, "too_many_jobs", None)
+    assert post(owner, f"{path}/retry").status_code == 202
+    owner.delete(path)
+    assert start(owner).status_code == 202
+
+
+def test_requests_at_the_same_moment_cannot_pass_a_limit(owner, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_ACTIVE_JOBS", 1)
+    together = threading.Barrier(4, timeout=60)
+
+    def request(_):
+        with closing(connection):
+            together.wait()
+            return start(copy(owner)).status_code
+
+    with ThreadPoolExecutor(4) as pool:
+        assert sorted(pool.map(request, range(4))) == [202, 429, 429, 429]

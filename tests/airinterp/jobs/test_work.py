@@ -131,11 +131,11 @@ def test_a_kind_that_this_version_lacks_fails_by_name(queue):
     assert outcome(job) == ("failed", "This version has no job of the kind 'cubes'.")
 
 
-def test_nan_is_stored_as_null(queue, squares):
-    squares.finish = lambda job, results: {"mean": math.nan, "most": math.inf}
+def test_what_a_database_cannot_hold_is_left_out(queue, squares):
+    squares.finish = lambda job, results: {"mean": math.nan, "most": math.inf, "id": "a\0b"}
     job = submit(1)
     queue.deliver()
-    assert outcome(job) == ("done", {"mean": None, "most": None})
+    assert outcome(job) == ("done", {"mean": None, "most": None, "id": "ab"})
 
 
 def test_a_job_submitted_while_the_broker_is_down_is_sent_later(queue, monkeypatch):
@@ -200,6 +200,22 @@ def test_a_job_deleted_in_mid_chunk_leaves_no_file(queue, squares):
     job = submit(1)
     queue.deliver()
     assert (squares.runs, default_storage.exists(job.folder)) == ([1], False)
+
+
+@pytest.mark.parametrize("end", [control.cancel, raising(JobFailed("No such monitor."))])
+def test_a_job_that_does_not_finish_keeps_no_file(queue, squares, end):
+    squares.during = lambda job, number, progress: number == 2 and end(job)
+    job = submit(1, 2)
+    queue.deliver()
+    assert (squares.runs, default_storage.exists(job.folder)) == ([1, 2], False)
+
+
+def test_a_chunk_is_stopped_when_its_time_is_up(queue, squares):
+    squares.most_hours, squares.during = 0, lambda job, number, progress: progress(1, 2)
+    job = submit(1)
+    queue.deliver()
+    state, message = outcome(job)
+    assert (state, "stopped after 0 hours" in message) == ("failed", True)
 
 
 def test_a_command_runs_a_job_with_no_worker(queue):

@@ -1,6 +1,6 @@
 import pytest
 
-from airinterp.surfaces.models import Geometry
+from airinterp.surfaces.models import Geometry, Triangle
 from ingest.models import Reading
 from ingest.polling import poll_if_due
 from ingest.store import read_frame
@@ -85,4 +85,6 @@ def test_pruned_hours_stay_away_until_they_are_asked_for(published):
     poll_if_due()
     assert (Reading.objects.count(), Geometry.objects.count()) == (6, 2)
     run("ingest")
-    assert Reading.objects.count() == 18
+    assert (Reading.objects.count(), Triangle.objects.count()) == (18, 1)
+    run("prune", "--keep-days", 1, "--yes")
+    assert (Reading.objects.count(), Triangle.objects.count()) == (0, 0)

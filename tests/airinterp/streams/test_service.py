@@ -4,14 +4,16 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+import redis
 
 from airinterp.accounts.models import issue_key
 from airinterp.streams import consumer, drawing, stored
 from airinterp.streams.batch import now
-from airinterp.streams.models import Part, Receipt, Stream
+from airinterp.streams.models import Part, QueuedBatch, Receipt, Stream
 from airinterp.streams.queues import queue
 from airinterp.streams.queues.base import QueueUnavailable
 from ingest.models import Dataset
+from tests.support.accounts import fault
 from tests.support.streams import GRID, START, fleet
 
 pytestmark = pytest.mark.django_db
@@ -131,6 +133,46 @@ class TestOnEitherQueue:
         consume()
         assert queue().waiting() == [] and times(owner) == []
         assert not push(owner, fleet(0), key="a").json()["duplicate"]
+
+    def test_only_the_newest_keys_are_remembered(self, owner, monkeypatch):
+        for kind in ("database", "redis"):
+            monkeypatch.setattr(f"airinterp.streams.queues.{kind}.MOST_KEYS", 2)
+        for key in "abc":
+            push(owner, fleet(0), key)
+        queue().tidy()
+        assert [push(owner, fleet(0), key).json()["duplicate"] for key in "cba"] == [1, 1, 0]
+
+
+def test_a_deleted_stream_leaves_nothing_in_redis(
+    owner, redis_url, settings, consume, django_capture_on_commit_callbacks
+):
+    settings.REDIS_URL = redis_url
+    push(owner, fleet(0), key="a")
+    consume()
+    with django_capture_on_commit_callbacks(execute=True):
+        owner.delete("/api/datasets/bikes")
+    assert redis.Redis.from_url(redis_url).keys() == []
+
+
+def test_a_batch_counts_though_a_restore_has_brought_an_id_round_again(owner, consume):
+    push(owner, fleet(0))
+    id = QueuedBatch.objects.get().pk
+    consume()
+    push(owner, fleet(1))
+    QueuedBatch.objects.update(id=id)
+    consume()
+    assert counts(owner)["received"] == 18
+
+
+def test_streams_are_limited_in_number_and_by_the_space_that_they_will_take(owner, monkeypatch):
+    largest = "0,0,20,20,0.01"
+    assert create(owner, name="a", grid=largest).status_code == 201
+    assert fault(create(owner, name="b", grid=largest)) == (409, "out_of_space", "retention")
+    assert create(owner, name="b", grid=largest, retention=10).status_code == 201
+    assert owner.get("/api/workbench").json()["stored_bytes"] == 4 * (600 * 400 + 610 * 2000**2)
+    monkeypatch.setattr("airinterp.workbench.limits.MOST_STREAMS", 3)
+    assert fault(create(owner, name="c")) == (409, "too_many_streams", None)
+    assert Stream.objects.count() == 3
 
 
 def interrupt(*_, **__):

@@ -1,6 +1,7 @@
 import io
 import json
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -10,14 +11,21 @@ import xarray
 from django.core.management import call_command
 from polars.testing import assert_frame_equal
 
+from airinterp.jobs import chunks
 from airinterp.jobs.models import Chunk, Job
+from airinterp.jobs.runner import run_chunk
 from airinterp.jobs.tasks import work
-from airinterp.workbench import parts
-from airinterp.workbench.tasks import delete_parts
+from airinterp.workbench import limits, parts
 from tests.support import readings
+from tests.support.accounts import post
 from tests.support.workbench import MEASUREMENTS, PLACES, TRACK, finish_jobs, refusal
 
 GRID = "-85,33,-83.5,34,0.25"
+# Ana stays at S00. Bo has two days there, and then two at S30.
+COHORT = (
+    "id,lon,lat,start,end\nana,-85,33,2024-01-01,\n"
+    "bo,-85,33,2024-01-01,2024-01-02\nbo,-83.5,33.03,2024-01-03,2024-01-04\n"
+)
 
 
 @pytest.fixture
@@ -147,6 +155,73 @@ def test_a_track_gets_its_mean(bench, samples, reported):
     assert (result["mean"], result["seconds"]) == (11, 1800)
 
 
+@pytest.mark.usefixtures("reported")
+def test_a_cohort_gets_a_mean_for_each_person_as_from_its_command(bench, samples, repeat, tmp_path):
+    cohort = bench.upload(COHORT, "cohort.csv", role="track")["id"]
+    job = bench.run("exposure", samples=samples, track=cohort, method="idw")
+    rows = pl.read_csv(bench.download(job, "exposure.csv"))
+    assert rows.select("id", "mean").rows() == [("ana", 12.5), ("bo", (10 + 11 + 15 + 16) / 4)]
+    repeat(job, {"data.csv": MEASUREMENTS, "cohort.csv": COHORT})
+    assert (tmp_path / "exposure.csv").read_bytes() == bench.download(job, "exposure.csv")
+
+
+@pytest.mark.usefixtures("reported")
+def test_only_the_period_that_a_job_needs_counts_against_the_limit(bench, monkeypatch):
+    readings.store({0: 1, 1: 3, 1000: 50})
+    monkeypatch.setattr(limits, "READING", replace(limits.READING, rows=8))
+    error = refusal(bench.order("validate", dataset="airnow"))
+    assert "12 readings, and the limit is 8" in error["message"]
+    stay = f"id,lon,lat,start,end\nana,-85,33,{readings.stamp(0)},{readings.stamp(1)}\n"
+    cohort = bench.upload(stay, role="track")["id"]
+    assert (
+        bench.run("exposure", dataset="airnow", track=cohort, method="idw")["result"]["mean"] == 2
+    )
+
+
+def test_studies_cohorts_and_comparisons_are_limited(bench, samples, places, monkeypatch):
+    cohort = bench.upload(COHORT, role="track")["id"]
+    cases = [
+        ("exposure", "MOST_STUDY_VALUES", 3 * 6, {"at": places}),
+        ("exposure", "MOST_STUDY_VALUES", 3 * 6, {"track": cohort}),
+        ("validate", "MOST_OUTPUT_VALUES", 2 * 72, {"method": "idw", "power": [1, 2]}),
+    ]
+    for kind, limit, size, more in cases:
+        monkeypatch.setattr(f"airinterp.workbench.kinds.{kind}.{limit}", size)
+        assert bench.order(kind, samples=samples, **more).status_code == 202
+        monkeypatch.setattr(f"airinterp.workbench.kinds.{kind}.{limit}", size - 1)
+        message = refusal(bench.order(kind, samples=samples, **more))["message"]
+        assert f"{size} estimates, and the limit is {size - 1}" in message
+
+
+@pytest.mark.parametrize("kind", ["interpolate", "load"])
+def test_what_would_not_fit_is_not_kept(bench, samples, monkeypatch, stored_files, kind):
+    before = stored_files()
+    monkeypatch.setattr(limits, "MOST_STORED_BYTES", len(MEASUREMENTS) + 1000)
+    order = (
+        {"upload": samples}
+        if kind == "load"
+        else {"samples": samples, "grid": GRID, "method": "idw"}
+    )
+    job = bench.settled(bench.order(kind, **order))
+    assert (job["state"], "0.001 MB that is left" in job["error"]) == ("failed", True)
+    assert (stored_files(), bench.get("/api/datasets")["datasets"]) == (before, [])
+
+
+def test_a_dataset_holds_one_upload_and_an_upload_has_one_dataset(bench, samples):
+    other = bench.upload(MEASUREMENTS.replace("2024", "2023"))["id"]
+    wanted = [(samples, "one"), (other, "one"), (samples, "two")]
+    ids = [bench.order("load", upload=id, dataset=name).json()["id"] for id, name in wanted]
+    for id in ids:
+        work(id)
+    errors = [bench.get(f"/api/jobs/{id}")["error"] for id in ids]
+    assert errors == [
+        None,
+        "The name one is taken; choose another",
+        "data.csv is already loaded, as one.",
+    ]
+    assert bench.get("/api/datasets/one/rows")["total"] == 72
+
+
 @pytest.mark.parametrize("format", ["csv", "parquet", "nc", "tif"])
 def test_a_grid_in_parts_equals_one_made_whole(bench, samples, in_parts, tmp_path, format):
     order = {"samples": samples, "grid": GRID, "method": "idw", "format": format}
@@ -175,7 +250,7 @@ def assert_same_in_parts(bench, order, in_parts, folder):
         np.testing.assert_equal(*map(geotiff, paths))
     elif name.endswith(".parquet"):
         assert_frame_equal(*map(pl.read_parquet, paths))
-        assert pl.read_parquet_metadata(paths[1])["quantity"] == "pm25"
+        assert pl.read_parquet_metadata(paths[1])["pollutant"] == "pm25"
     else:
         assert paths[0].read_bytes() == paths[1].read_bytes()
 
@@ -198,14 +273,30 @@ def test_a_study_in_parts_equals_one_made_whole(bench, samples, in_parts, report
 
 
 def test_the_parts_of_a_job_are_deleted_after_it(bench, samples, in_parts, stored_files):
+    counts = in_parts()
+    bench.run("interpolate", samples=samples, grid=GRID, method="idw")
+    kept = ["estimates.csv", "original", "rows-0.parquet", "sites-0.json"]
+    assert (counts, sorted(path.name for path in stored_files())) == ([3], kept)
+
+
+def test_parts_agree_though_readings_arrive_between_them(bench, in_parts):
+    readings.store({hour: hour + 1 for hour in range(6)})
     in_parts()
-    bench.order("interpolate", samples=samples, grid=GRID, method="idw")
-    finish_jobs()
-    assert any("parts" in path.parts for path in stored_files())
-    delete_parts()
-    assert sorted(path.name for path in stored_files()) == [
-        *("estimates.csv", "original", "rows-0.parquet")
-    ]
+    job = bench.order("interpolate", dataset="airnow", grid="-85,33,-84,34,1", method="idw")
+    for _ in ("the plan", "the first part"):
+        run_chunk(chunks.claim(job.json()["id"]))
+    readings.store(dict.fromkeys(range(9), 50))
+    rows = pl.read_csv(bench.download(bench.settled(job), "estimates.csv"))
+    assert rows["value"].to_list() == [1, 2, 3, 4, 5, 6]
+
+
+def test_a_repeated_order_counts_once_though_its_dataset_has_grown(bench):
+    body = {"kind": "validate", "parameters": {"dataset": "airnow", "method": "idw"}}
+    answers = []
+    for hour in range(2):
+        readings.store({hour: 5})
+        answers.append(post(bench.client, "/api/jobs", body, headers={"Idempotency-Key": "k"}))
+    assert answers[0]["Location"] == answers[1]["Location"]
 
 
 def test_a_job_keeps_the_options_that_it_was_started_with(bench, samples):

@@ -47,7 +47,7 @@ def test_sites_are_geojson_with_their_means_and_thinned_when_many(bench, samples
     assert first["geometry"]["coordinates"] == [-85, 33]
     assert first["properties"] == {"site": "S00", "value": 12.5, "rows": 6}
     monkeypatch.setattr("airinterp.workbench.browsing.MOST_SITES", 5)
-    thinned = bench.get(f"/api/uploads/{samples}/sites")
+    thinned = bench.get(f"/api/uploads/{bench.upload(MEASUREMENTS)['id']}/sites")
     assert (thinned["total"], len(thinned["features"])) == (12, 4)
 
 
@@ -115,7 +115,7 @@ def test_the_limits_on_size_rows_count_and_space_are_stated_and_kept(bench, sett
 
 
 def test_a_user_with_too_many_jobs_keeps_no_file(bench, monkeypatch, stored_files):
-    monkeypatch.setattr("airinterp.api.jobs.MAX_ACTIVE_JOBS", 0)
+    monkeypatch.setattr(limits, "MOST_ACTIVE_JOBS", 0)
     assert refusal(bench.send(MEASUREMENTS), 429)["code"] == "too_many_jobs"
     assert not (Upload.objects.exists() or stored_files())
 
@@ -140,6 +140,7 @@ def test_a_repeated_upload_counts_once(bench):
     assert first["id"] == again["id"]
     assert (Upload.objects.count(), Job.objects.count()) == (1, 1)
     assert refusal(bench.send(PLACES, key="one"), 409)["parameter"] == "Idempotency-Key"
+    assert refusal(bench.send(MEASUREMENTS, key="one", drop_above="9"), 409)
 
 
 def test_a_file_sent_to_datasets_becomes_a_private_dataset(bench):
