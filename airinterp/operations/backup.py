@@ -1,8 +1,4 @@
-"""Writes a whole install into one ZIP file that either kind of database can take back.
-
-It holds `manifest.json`, the rows as JSON lines, the readings as Parquet, and the stored files.
-Whatever can be built again is left out.
-"""
+"""Writes a whole install into one ZIP file, but for what can be built again."""
 
 import io
 import json
@@ -10,66 +6,44 @@ import shutil
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from itertools import chain
-from typing import IO, Any
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import IO
 
 from django.apps import apps
-from django.core import serializers
 from django.core.files.storage import default_storage
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
-from django.db.migrations.recorder import MigrationRecorder
-from django.db.models import Model
-from django.template.defaultfilters import pluralize
+from django.db.migrations.loader import MigrationLoader
+from django.db.models import BinaryField, Model
+from django.utils import timezone
 
+from airinterp.jobs.files import files_under, folders_in_use, storage_faults
 from airinterp.jobs.kinds import Progress
-from airinterp.surfaces import frames
-from ingest.models import Reading, Step
+from airinterp.operations import archive
+from airinterp.operations.archive import Manifest
+from ingest.models import Step
 from ingest.store import rows
 
-MANIFEST, ROWS, READINGS, FILES = "manifest.json", "rows.jsonl", "readings/", "files/"
-
-_FROM_MIGRATIONS = ("contenttypes.ContentType", "auth.Permission")
 _NOT_KEPT_APPS = ("surfaces", "sessions", "axes")
-_STEPS_A_PART = 500
+_STEPS_A_PIECE = 500
+# A row with bytes in it can be a raster of 16 MB.
+_ROWS_AT_ONCE, _BULKY_ROWS_AT_ONCE = 500, 4
 
 
-class _Encoder(DjangoJSONEncoder):
-    def default(self, o: Any) -> Any:
-        """Django's own drops the last three digits of a time."""
-        return o.isoformat() if isinstance(o, datetime) else super().default(o)
-
-
-def back_up(file: IO[bytes], progress: Progress) -> dict[str, Any]:
-    """Safe while the service runs: the rows are those of one instant. Returns the manifest."""
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+def back_up(file: IO[bytes], progress: Progress) -> Manifest:
+    """Safe while the service runs: the rows are those of one instant."""
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
         with _one_instant():
-            _write_rows(archive)
-            manifest = {"migrations": migrations(), "readings": _write_readings(archive, progress)}
-        manifest["files"] = _write_files(archive)
-        archive.writestr(MANIFEST, json.dumps(manifest))
+            created, migrations = f"{timezone.now():%Y-%m-%dT%H:%M:%S}Z", _migrations()
+            tables = {model._meta.label_lower: _write_table(zipped, model) for model in _models()}
+            readings, folders = _write_readings(zipped, progress), folders_in_use()
+        with storage_faults():
+            files = sum(_write_file(zipped, name) for each in folders for name in files_under(each))
+        manifest = Manifest(
+            archive.FORMAT, version("airinterp"), created, migrations, tables, readings, files
+        )
+        zipped.writestr(archive.MANIFEST, json.dumps(asdict(manifest), indent=2))
     return manifest
-
-
-def contents(manifest: dict[str, Any]) -> str:
-    counts = {"reading": manifest["readings"], "file": manifest["files"]}
-    return ", ".join(f"{count:,} {noun}{pluralize(count)}" for noun, count in counts.items())
-
-
-def migrations() -> list[str]:
-    applied = MigrationRecorder(connection).applied_migrations()
-    return sorted(f"{app}.{name}" for app, name in applied)
-
-
-def data_models() -> list[type[Model]]:
-    """Those whose rows belong to an install, rather than to this version of the program."""
-    return [
-        model
-        for model in apps.get_models()
-        if model._meta.managed and not model._meta.proxy
-        if model._meta.label not in _FROM_MIGRATIONS
-    ]
 
 
 @contextmanager
@@ -88,47 +62,51 @@ def _one_instant() -> Iterator[None]:
             cursor.execute("ROLLBACK")
 
 
-def _write_rows(archive: zipfile.ZipFile) -> None:
-    kept = [m for m in data_models() if m._meta.app_label not in _NOT_KEPT_APPS and m != Reading]
-    # A row names its user rather than giving an id, so users must come before it.
-    ordered = serializers.sort_dependencies([(None, kept)], allow_cycles=True)
-    objects = chain.from_iterable(m._base_manager.order_by("pk").iterator(100) for m in ordered)
-    with io.TextIOWrapper(archive.open(ROWS, "w", force_zip64=True), "utf-8") as text:
-        serializers.serialize(
-            "jsonl", objects, stream=text, cls=_Encoder, use_natural_foreign_keys=True
-        )
+def _migrations() -> list[str]:
+    """Of the apps whose rows are kept, so that a later version is free to drop the others."""
+    loader = MigrationLoader(connection)
+    applied = loader.applied_migrations.keys() & loader.graph.nodes.keys()
+    return sorted(f"{app}.{name}" for app, name in applied if app not in _NOT_KEPT_APPS)
 
 
-def _write_readings(archive: zipfile.ZipFile, progress: Progress) -> int:
+def _models() -> list[type[Model]]:
+    return [
+        model
+        for model in apps.get_models(include_auto_created=True)
+        if model._meta.managed and not model._meta.proxy
+        if model._meta.app_label not in _NOT_KEPT_APPS
+        if model._meta.label_lower != archive.READINGS_MODEL
+    ]
+
+
+def _write_table(zipped: zipfile.ZipFile, model: type[Model]) -> int:
+    bulky = any(isinstance(field, BinaryField) for field in model._meta.concrete_fields)
+    found = model._base_manager.order_by("pk").values()
+    encode, count = archive.RowEncoder().encode, 0
+    with zipped.open(archive.table_member(model._meta.label_lower), "w", force_zip64=True) as lines:
+        for row in found.iterator(_BULKY_ROWS_AT_ONCE if bulky else _ROWS_AT_ONCE):
+            lines.write(f"{encode(row)}\n".encode())
+            count += 1
+    return count
+
+
+def _write_readings(zipped: zipfile.ZipFile, progress: Progress) -> int:
     steps, count = list(Step.objects.order_by("pk").values_list("pk", flat=True)), 0
-    for first in range(0, len(steps), _STEPS_A_PART):
-        part, packed = rows.select(steps[first : first + _STEPS_A_PART]), io.BytesIO()
-        part.write_parquet(packed)
-        archive.writestr(f"{READINGS}{first:09}.parquet", packed.getvalue(), zipfile.ZIP_STORED)
-        count += len(part)
-        progress(min(first + _STEPS_A_PART, len(steps)), len(steps))
+    for first in range(0, len(steps), _STEPS_A_PIECE):
+        piece, packed = rows.select(steps[first : first + _STEPS_A_PIECE]), io.BytesIO()
+        piece.sort("step_id", "site_id").write_parquet(packed)
+        name = f"{archive.READINGS}{first:09}.parquet"
+        zipped.writestr(name, packed.getvalue(), zipfile.ZIP_STORED)
+        count += len(piece)
+        progress(min(first + _STEPS_A_PIECE, len(steps)), len(steps))
     return count
 
 
-def _write_files(archive: zipfile.ZipFile) -> int:
-    count = 0
-    for name in _stored_files(""):
-        try:
-            stored = default_storage.open(name)
-        except FileNotFoundError:
-            continue  # Its job was deleted meanwhile.
-        with stored, archive.open(FILES + name, "w", force_zip64=True) as member:
-            shutil.copyfileobj(stored, member)
-        count += 1
-    return count
-
-
-def _stored_files(folder: str) -> Iterator[str]:
+def _write_file(zipped: zipfile.ZipFile, name: str) -> bool:
     try:
-        folders, files = default_storage.listdir(folder)
+        stored = default_storage.open(name)
     except FileNotFoundError:
-        return
-    yield from (folder + name for name in files)
-    for name in folders:
-        if folder + name != frames.FOLDER:
-            yield from _stored_files(f"{folder}{name}/")
+        return False  # Its owner has deleted it meanwhile.
+    with stored, zipped.open(archive.FILES + name, "w", force_zip64=True) as member:
+        shutil.copyfileobj(stored, member)
+    return True

@@ -5,7 +5,6 @@ from typing import Any
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
 from airinterp.export.atomic import replacing
-from airinterp.operations.backup import back_up, contents
 
 
 class Command(BaseCommand):
@@ -16,8 +15,10 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE.zip")
 
     def handle(self, *, file: Path, **_: Any) -> None:
+        from airinterp.operations.backup import back_up
+
         with replacing(file) as draft, draft.open("wb") as output:
             draft.chmod(0o600)  # It holds password hashes and users' private data.
             with progress_bar("Backing up") as progress:
                 manifest = back_up(output, progress)
-        self.stdout.write(f"{file}: {contents(manifest)}")
+        self.stdout.write(f"{file}: {manifest}")

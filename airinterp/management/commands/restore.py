@@ -4,8 +4,6 @@ from typing import Any
 
 from airinterp.cli.command import Command as BaseCommand
 from airinterp.cli.progress import progress_bar
-from airinterp.operations.backup import contents
-from airinterp.operations.restore import restore
 
 
 class Command(BaseCommand):
@@ -19,6 +17,8 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, file: Path, replace: bool, **_: Any) -> None:
+        from airinterp.operations.restore import restore
+
         with progress_bar("Restoring") as progress:
             manifest = restore(file, progress, replace=replace)
-        self.stdout.write(f"Restored {contents(manifest)}")
+        self.stdout.write(f"Restored {manifest}")
