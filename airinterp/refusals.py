@@ -20,8 +20,9 @@ def is_for_programs(request: HttpRequest) -> bool:
 def refuse(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
     if is_for_programs(request):
         return JsonResponse(error_body(code, message), status=status)
-    # With no request, the page needs no session, and so no database.
-    page = render_to_string("airinterp/refusal.html", {"status": status, "message": message})
+    # With no context processors, the page needs no session, and so no database.
+    context = {"request": request, "status": status, "message": message}
+    page = render_to_string("airinterp/refusal.html", context)
     return HttpResponse(page, status=status)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.cache import patch_cache_control
 
@@ -16,9 +16,11 @@ from airinterp.refusals import is_for_programs, unauthenticated
 class Access(Layer):
     """A route is closed unless its view says otherwise, so a new one cannot leak by oversight."""
 
-    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+    def __call__(self, request: Any) -> HttpResponseBase:
         response = self.get_response(request)
-        if not settings.PUBLIC:
+        # Some shared caches go by a file's extension, and heed neither Vary nor Authorization.
+        is_known = settings.SESSION_COOKIE_NAME in request.COOKIES or request.bearer is not None
+        if is_known or not settings.PUBLIC:
             patch_cache_control(response, private=True)
         return response
 

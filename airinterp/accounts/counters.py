@@ -6,10 +6,7 @@ import threading
 import time
 from functools import cache
 
-import redis
 from cachetools import LRUCache
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 logger = logging.getLogger(__name__)
 
@@ -43,6 +40,11 @@ class SharedCounter(LocalCounter):
     """While Redis is down, it counts locally and tries again every few seconds."""
 
     def __init__(self, url: str) -> None:
+        # Here, since an embedded install would wait a tenth of a second for it at every start.
+        import redis
+        from redis.backoff import NoBackoff
+        from redis.retry import Retry
+
         super().__init__()
         client = redis.Redis.from_url(
             url,
@@ -51,14 +53,14 @@ class SharedCounter(LocalCounter):
             retry=Retry(NoBackoff(), 0),
         )
         self._script = client.register_script(_COUNT)
-        self._resume = 0.0
+        self._failure, self._resume = redis.RedisError, 0.0
 
     def count(self, name: str, seconds: int) -> tuple[int, int]:
         if time.monotonic() >= self._resume:
             try:
                 count, left = self._script([f"airinterp:rate:{name}"], [seconds])
                 return count, max(left, 1)
-            except redis.RedisError as error:
+            except self._failure as error:
                 logger.warning("Redis is out of reach, so rate limits count locally: %s", error)
                 self._resume = time.monotonic() + _REDIS_PAUSE
         return super().count(name, seconds)

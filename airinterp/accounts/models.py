@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
 MAX_KEYS = 50
+MAX_TOKENS = 1000
 TOKEN_LIFETIME = timedelta(days=30)
 
 _SHOWN = 12
@@ -57,6 +58,10 @@ def issue_key(user: User, name: str) -> tuple[ApiKey, str]:
 
 
 def issue_token(user: User) -> tuple[ApiKey, str]:
+    """A user who has too many loses the oldest."""
+    tokens = ApiKey.objects.filter(user=user).exclude(expires=None)
+    oldest = list(tokens.order_by("-pk").values_list("pk", flat=True)[MAX_TOKENS - 1 :])
+    tokens.filter(pk__in=oldest).delete()
     expires = timezone.now() + TOKEN_LIFETIME
     return _issue(ApiKey(user=user, expires=expires, password_stamp=user.get_session_auth_hash()))
 

@@ -34,7 +34,7 @@ class RateLimits(Layer):
 
 
 def _limits(request: HttpRequest) -> Iterator[tuple[str, Rate]]:
-    if not settings.RATE_LIMIT or request.path_info.startswith("/healthz"):
+    if not settings.RATE_LIMIT or request.path_info.rstrip("/") == "/healthz":
         return
     if not request.user.is_authenticated:
         yield f"address:{client_address(request)}", settings.RATE_LIMIT

@@ -15,6 +15,7 @@ from airinterp.surfaces.timeline import Timeline
 from airinterp.surfaces.times import to_text, to_tick
 from airinterp.tuning.models import Assessment
 from airinterp.tuning.tasks import request_assessment
+from interpolation.validation.measures import MEASURES
 
 REASONS = ("pending", "no_data", "cannot_validate")
 
@@ -49,11 +50,19 @@ class ScatterSerializer(Serializer):
 
 class MethodAccuracySerializer(ErrorsSerializer):
     method = fields.DictField(help_text="Its name and parameters.")
-    r2 = fields.FloatField(allow_null=True)
+    label = fields.CharField()  # type: ignore[assignment]
+    skipped = fields.IntegerField(help_text="Readings of 0 or less, which relative measures omit.")
+    fold_mean = fields.DictField(help_text="Each measure's mean over the folds.")
+    interval_width = fields.FloatField(allow_null=True)
     coverage = fields.FloatField(help_text="The share of readings that got an estimate.")
     scatter = ScatterSerializer()
     by_concentration = BandSerializer(many=True, help_text="Banded by the estimate.")
     by_distance = BandSerializer(many=True, help_text="By km to the nearest monitor left in.")
+
+    def get_fields(self) -> dict[str, Any]:
+        return {
+            name: fields.FloatField(allow_null=True) for name in MEASURES
+        } | super().get_fields()
 
 
 class AccuracySerializer(QuantitySerializer):
@@ -62,6 +71,11 @@ class AccuracySerializer(QuantitySerializer):
     computed = fields.CharField(required=False)
     start = fields.CharField(required=False)
     end = fields.CharField(required=False)
+    scheme = fields.CharField(required=False)
+    folds = fields.IntegerField(required=False)
+    seed = fields.IntegerField(required=False)
+    rank_by = fields.CharField(required=False, help_text="The measure that picks the best.")
+    best = fields.IntegerField(required=False, help_text="Its position in results.")
     sites = fields.IntegerField(required=False)
     readings = fields.IntegerField(required=False)
     mean = fields.FloatField(required=False, help_text="Of the readings that were scored.")

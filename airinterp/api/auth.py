@@ -22,7 +22,11 @@ from rest_framework.views import APIView
 from airinterp.accounts.forms import KeyForm, ResetForm, SignUpForm
 from airinterp.accounts.identity import KeyAuthentication
 from airinterp.accounts.models import ApiKey, issue_key, issue_token, keys_of
-from airinterp.api.errors import ApiError
+from airinterp.api.errors import ApiError, require_body_within
+
+MAX_BODY_KB = 64
+
+_SECRET = {"Cache-Control": "no-store"}
 
 
 def _password() -> serializers.CharField:
@@ -175,7 +179,7 @@ class KeyList(_UserView):
         if not form.is_valid():
             raise _complaint(form)
         key, secret = issue_key(request.user, form.cleaned_data["name"])
-        return Response({**KeySerializer(key).data, "key": secret}, 201)
+        return Response({**KeySerializer(key).data, "key": secret}, 201, headers=_SECRET)
 
 
 class KeyDetail(_UserView):
@@ -188,6 +192,7 @@ class KeyDetail(_UserView):
 
 
 def _read(shape: type[serializers.Serializer], request: Request) -> Mapping[str, Any]:
+    require_body_within(request, MAX_BODY_KB)
     serializer = shape(data=request.data)
     serializer.is_valid(raise_exception=True)
     return serializer.validated_data
@@ -208,7 +213,7 @@ def _set_password(user: User, password: str) -> None:
 def _token_for(user: User, status: int = 200) -> Response:
     token, secret = issue_token(user)
     body = {"username": user.username, "token": secret, "expires": token.expires}
-    return Response(TokenSerializer(body).data, status, headers={"Cache-Control": "no-store"})
+    return Response(TokenSerializer(body).data, status, headers=_SECRET)
 
 
 def _complaint(form: BaseForm) -> ApiError:

@@ -9,7 +9,13 @@ from django.urls import path
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from airinterp.api.grids import MAX_ANIMATION_VALUES, MAX_CSV_VALUES, MAX_GRID_VALUES
+from airinterp.api.grids import (
+    MAX_ANIMATION_STEPS,
+    MAX_ANIMATION_VALUES,
+    MAX_CSV_VALUES,
+    MAX_GRID_SIDE,
+    MAX_GRID_VALUES,
+)
 from airinterp.api.interp import MAX_POINTS
 from airinterp.api.maps import MAX_TILES
 from airinterp.api.question import MAX_STEPS, QuestionView, documented
@@ -17,7 +23,8 @@ from airinterp.api.serializers import CatalogSerializer
 from airinterp.aqi.current import steps_needed
 from airinterp.surfaces.freshness import freshness
 from airinterp.surfaces.labels import notice
-from airinterp.surfaces.served_method import MAX_NEIGHBORS, ServedMethod
+from airinterp.surfaces.limits import MAX_NEIGHBORS
+from airinterp.surfaces.served_method import ServedMethod
 from airinterp.surfaces.snapshot import Snapshot, current
 from ingest.datasets import AIRNOW, DEMO, HOUR
 from ingest.models import Dataset
@@ -31,8 +38,10 @@ LIMITS = {
     "tiles": MAX_TILES,
     "neighbors": MAX_NEIGHBORS,
     "grid_values": MAX_GRID_VALUES,
+    "grid_side": MAX_GRID_SIDE,
     "csv_values": MAX_CSV_VALUES,
     "animation_values": MAX_ANIMATION_VALUES,
+    "animation_steps": MAX_ANIMATION_STEPS,
 }
 
 

@@ -8,6 +8,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
@@ -18,10 +19,18 @@ logger = logging.getLogger(__name__)
 
 
 class ApiError(APIException):
-    def __init__(self, status: int, code: str, message: str, parameter: str | None = None) -> None:
+    """`wait` is the seconds for `Retry-After`."""
+
+    def __init__(
+        self,
+        status: int,
+        code: str,
+        message: str,
+        parameter: str | None = None,
+        wait: int | None = None,
+    ) -> None:
         super().__init__(message, code)
-        self.status_code = status
-        self.parameter = parameter
+        self.status_code, self.parameter, self.wait = status, parameter, wait
 
 
 def error_body(code: str, message: str, parameter: str | None = None) -> dict[str, Any]:
@@ -44,6 +53,12 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         detail = response.data["detail"]
         response.data = error_body(detail.code, str(detail), getattr(error, "parameter", None))
     return response
+
+
+def require_body_within(request: Request, kilobytes: int) -> None:
+    """Parsed, JSON can take twenty times its size."""
+    if int(request.META.get("CONTENT_LENGTH") or 0) > kilobytes * 1024:
+        raise ApiError(413, "too_large", f"This route takes a body of {kilobytes:,} KB at most.")
 
 
 @csrf_exempt

@@ -1,9 +1,10 @@
 """`/api/grid.tif`, `.nc`, `.csv` and `.gif`: estimates on a grid in degrees, as a file."""
 
-import io
 import math
+import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,18 @@ from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 
+from airinterp.api.crowding import room_for
 from airinterp.api.errors import ApiError
 from airinterp.api.maps import COLOURS
 from airinterp.api.parameters import END, START, TIME, number, numbers
 from airinterp.api.question import ESTIMATES, Question, QuestionView, documented
-from airinterp.export.rasters import Quantity, Raster, write_raster
+from airinterp.export.labels import Caption
+from airinterp.export.rasters import Raster, write_raster
 from airinterp.plurals import counted
 from airinterp.surfaces.estimator import Estimator
 from airinterp.surfaces.labels import notice
+from airinterp.surfaces.provider import Demand
+from airinterp.surfaces.snapshot import Bounds
 from ingest.pollutants import POLLUTANTS
 from interpolation import arrays
 from interpolation.grid import Grid
@@ -29,6 +34,7 @@ MAX_GRID_VALUES = 25_000_000
 MAX_CSV_VALUES = 2_000_000
 MAX_ANIMATION_VALUES = 10_000_000
 MAX_ANIMATION_STEPS = 240
+MAX_GRID_SIDE = 20_000
 
 BBOX = numbers("bbox", "The grid's outer edges. By default, the dataset's.", "W,S,E,N")
 CELL = number("cell", "A cell's side in degrees. By default, a size within the limits.", 1e-6, 90)
@@ -41,6 +47,8 @@ _FORMATS = {
 }
 _USUAL_CELLS_ACROSS = 600
 _VALUES_A_BLOCK = 4_000_000
+_CELLS_A_BAND = 500_000
+_LEAST_SPAN = 0.1
 
 
 class Grids(QuestionView):
@@ -53,27 +61,37 @@ class Grids(QuestionView):
         media_type, most_values = _FORMATS[self.extension]
         ticks = _ticks(question)
         if self.extension == "gif" and len(ticks) > MAX_ANIMATION_STEPS:
-            message = f"An animation can have {MAX_ANIMATION_STEPS} steps, not {len(ticks):,}"
+            message = (
+                f"An animation can have {MAX_ANIMATION_STEPS} steps, not {len(ticks):,}. "
+                "Use a shorter range."
+            )
             raise ApiError(400, "invalid_parameter", message, "end")
         grid = _grid(question, most_values, len(ticks))
-        estimator.provider.require_work(grid.width * grid.height, len(ticks))
-        length = estimator.provider.series_steps
-        estimator.provider.require_runs(math.ceil(len(ticks) / length), min(length, len(ticks)))
+        cells = grid.width * grid.height
+        share = max(cells * len(ticks) / most_values, _require(estimator, cells, ticks))
 
         times, daily = np.array(ticks).view(arrays.TIME), question.timeline.daily
-        raster = Raster(grid, times, _quantity(question), daily, question[COLOURS])
-        with tempfile.TemporaryDirectory() as folder:
+        raster = Raster(grid, times, _caption(question), daily, question[COLOURS])
+        with room_for(share), tempfile.TemporaryDirectory() as folder:
             file = Path(folder) / f"{question.dataset.name}-{question.pollutant}.{self.extension}"
             write_raster(file, raster, _blocks(estimator, grid, ticks))
-            content = io.BytesIO(file.read_bytes())
-        return FileResponse(
-            content, as_attachment=True, filename=file.name, content_type=media_type
-        )
+            return _download(file, media_type)
 
 
-def _quantity(question: Question) -> Quantity:
+def _download(file: Path, media_type: str) -> FileResponse:
+    """From a copy that has no name, and so goes however the download ends."""
+    copy = tempfile.TemporaryFile()  # noqa: SIM115
+    with file.open("rb") as original:
+        shutil.copyfileobj(original, copy)
+    copy.seek(0)
+    response = FileResponse(copy, as_attachment=True, filename=file.name, content_type=media_type)
+    response.block_size = 2**18
+    return response
+
+
+def _caption(question: Question) -> Caption:
     dataset, key = question.dataset, question.pollutant
-    return Quantity(
+    return Caption(
         key,
         POLLUTANTS[key].label if key in POLLUTANTS else key,
         dataset.unit_of(key),
@@ -94,7 +112,7 @@ def _ticks(question: Question) -> Sequence[int]:
 
 
 def _grid(question: Question, most_values: int, steps: int) -> Grid:
-    west, south, east, north = question[BBOX] or question.snapshot.bounds or (-180, -90, 180, 90)
+    west, south, east, north = question[BBOX] or _with_area(question.snapshot.bounds)
     if not (-360 <= west < east <= 360 and -90 <= south < north <= 90):
         message = "bbox must be W,S,E,N in degrees, with W < E and S < N"
         raise ApiError(400, "invalid_parameter", message, "bbox")
@@ -109,18 +127,52 @@ def _grid(question: Question, most_values: int, steps: int) -> Grid:
             "Use a larger cell, or a smaller bbox or range."
         )
         raise ApiError(400, "invalid_parameter", message, "cell")
+    if max(grid.shape) > MAX_GRID_SIDE:
+        message = (
+            f"A grid can have {MAX_GRID_SIDE:,} cells to a side, not {max(grid.shape):,}. "
+            "Use a larger cell, or a smaller bbox."
+        )
+        raise ApiError(400, "invalid_parameter", message, "cell")
     return grid
+
+
+def _with_area(bounds: Bounds | None) -> Bounds:
+    """Those of one site, or of sites in a line, have none."""
+    west, south, east, north = bounds or (-180, -90, 180, 90)
+    across, down = (_LEAST_SPAN / 2 * (span == 0) for span in (east - west, north - south))
+    return west - across, max(south - down, -90), east + across, min(north + down, 90)
+
+
+def _runs(estimator: Estimator, cells: int, ticks: Sequence[int]) -> list[Sequence[int]]:
+    count = max(1, min(_VALUES_A_BLOCK // cells, estimator.provider.series_steps))
+    return [ticks[first : first + count] for first in range(0, len(ticks), count)]
+
+
+def _require(estimator: Estimator, cells: int, ticks: Sequence[int]) -> float:
+    if len(ticks) == 1:
+        return estimator.require_raster(cells, ticks[0])
+    runs = _runs(estimator, cells, ticks)
+    return estimator.provider.require(Demand(run[0], run[-1], cells) for run in runs)
 
 
 def _blocks(estimator: Estimator, grid: Grid, ticks: Sequence[int]) -> Iterator[arrays.Floats]:
     if len(ticks) == 1:
-        yield estimator.raster(grid, ticks[0])[None]
+        yield _in_bands(lambda band: estimator.raster(band, ticks[0])[None], 1, grid)
         return
-    count = max(
-        1, min(_VALUES_A_BLOCK // (grid.width * grid.height), estimator.provider.series_steps)
-    )
-    for first in range(0, len(ticks), count):
-        yield estimator.rasterizer(ticks[first], min(count, len(ticks) - first))(grid)
+    for run in _runs(estimator, grid.width * grid.height, ticks):
+        yield _in_bands(estimator.rasterizer(run[0], len(run)), len(run), grid)
+
+
+def _in_bands(rasterize: Callable[[Grid], arrays.Floats], steps: int, grid: Grid) -> arrays.Floats:
+    """A method's working memory is several times that of its values."""
+    values, rows = np.empty((steps, *grid.shape)), _CELLS_A_BAND // grid.width
+    cell = (grid.north - grid.south) / grid.height
+    for top in range(0, grid.height, rows):
+        bottom = min(top + rows, grid.height)
+        north, south = grid.north - top * cell, grid.north - bottom * cell
+        band = replace(grid, south=south, north=north, height=bottom - top)
+        values[:, top:bottom] = rasterize(band)
+    return values
 
 
 def _route(extension: str) -> Any:

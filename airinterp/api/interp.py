@@ -1,17 +1,16 @@
 """`/api/interp` and `/api/aqi`: estimates at points."""
 
 import json
-from contextlib import suppress
 from typing import Any
 
-from django.db import DatabaseError, InterfaceError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import path
 from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from airinterp.api.errors import ApiError
+from airinterp.api.crowding import room_for
+from airinterp.api.errors import ApiError, handle, require_body_within
 from airinterp.api.parameters import LAT, LON, TIME
 from airinterp.api.question import ESTIMATES, POLLUTANT, Question, QuestionView, documented
 from airinterp.api.serializers import (
@@ -20,11 +19,14 @@ from airinterp.api.serializers import (
     BatchSerializer,
     EstimateSerializer,
 )
-from airinterp.surfaces.points import Answer, Point, answer_all, answer_at
-from interpolation.errors import InterpolationError
+from airinterp.surfaces.points import Answer, Target, answer_all, answer_one, rows_by_time
+from ingest.pollutants import POLLUTANTS
 
 MAX_POINTS = 10_000
+MAX_BATCH_KB = 4096
 
+# A point with no time gets the newest step, which one with these did not mean to ask for.
+_TIMES = frozenset(("time", "date", "datetime", "timestamp"))
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
@@ -33,14 +35,19 @@ class Interp(QuestionView):
     parser_classes = (JSONParser,)
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        """A sound GET skips DRF, which would add a fifth to its time and nothing to its answer.
+        """A GET skips DRF, which would add a fifth to its time and nothing to its answer.
 
-        Middleware has settled who is asking. Any other goes on to DRF, which words the refusal.
+        Middleware has settled who is asking.
         """
-        if request.method == "GET":
-            with suppress(ApiError, InterpolationError, DatabaseError, InterfaceError):
-                return HttpResponse(_to_json(_estimate(request)), "application/json")
-        return super().dispatch(request, *args, **kwargs)
+        if request.method != "GET":
+            return super().dispatch(request, *args, **kwargs)
+        try:
+            return HttpResponse(_to_json(_estimate(request)), "application/json")
+        except Exception as error:
+            refusal = handle(error, {})
+            if refusal is None:
+                raise
+            return HttpResponse(_to_json(refusal.data), "application/json", refusal.status_code)
 
     @documented("The estimate at a place and time", fields, EstimateSerializer)
     def get(self, request: Request) -> Response:
@@ -53,17 +60,25 @@ class Interp(QuestionView):
         request=BatchSerializer,
     )
     def post(self, request: Request) -> Response:
+        require_body_within(request, MAX_BATCH_KB)
         question = Question(request)
         given = request.data.get("points") if isinstance(request.data, dict) else None
         if not isinstance(given, list):
             message = 'The body must be {"points": [{"lat", "lon", "time"}, ...]}'
             raise ApiError(400, "invalid_parameter", message, "points")
+        for field in self.fields:
+            if field.name in request.data and field.name not in question.given:
+                message = f"Give {field.name} in the query string, not beside the points"
+                raise ApiError(400, "invalid_parameter", message, field.name)
         if len(given) > MAX_POINTS:
-            message = f"The batch has {len(given):,} points, and the limit is {MAX_POINTS:,}"
+            message = (
+                f"The batch has {len(given):,} points, and the limit is {MAX_POINTS:,}. Split it."
+            )
             raise ApiError(400, "invalid_parameter", message, "points")
-        usual = question.tick
-        points = [_point(index, item, usual) for index, item in enumerate(given)]
-        return Response({"results": answer_all(question.estimator, points)})
+        estimator, usual = question.estimator, question.tick
+        targets = [_target(index, item, usual) for index, item in enumerate(given)]
+        with room_for(estimator.require_times(rows_by_time(estimator, targets))):
+            return Response({"results": answer_all(estimator, targets)})
 
 
 class AirQuality(QuestionView):
@@ -72,19 +87,23 @@ class AirQuality(QuestionView):
     @documented("The overall AQI, and each pollutant's estimate", fields, AirQualitySerializer)
     def get(self, request: Request) -> Response:
         question = Question(request)
-        snapshot, point = question.snapshot, Point(question[LON], question[LAT], question.tick)
+        snapshot, target = question.snapshot, Target(question[LON], question[LAT], question.tick)
+        pollutants = [key for key in snapshot.pollutants if key in POLLUTANTS]
         answers = {
-            key: answer_at(snapshot.estimator(key, question.settings), [point], point.tick)[0]
-            for key in snapshot.pollutants or [question.pollutant]
+            key: answer_one(snapshot.estimator(key, question.settings), target)
+            for key in pollutants or [question.pollutant]
         }
         indices = [a["aqi"] | {"pollutant": key} for key, a in answers.items() if a["aqi"]]
         return Response(
             {
-                "lat": point.lat,
-                "lon": point.lon,
-                "time": None if point.tick is None else question.timeline.text(point.tick),
+                "lat": target.lat,
+                "lon": target.lon,
+                "time": None if target.tick is None else question.timeline.text(target.tick),
                 "aqi": max(indices, key=lambda index: index["value"], default=None),
                 "pollutants": answers,
+                **{
+                    key: question.timeline.labels[key] for key in ("dataset", "simulated", "notice")
+                },
             }
         )
 
@@ -92,19 +111,22 @@ class AirQuality(QuestionView):
 def _estimate(request: Request | HttpRequest) -> Answer:
     question = Question(request)
     lat, lon, tick = question[LAT], question[LON], question.tick
-    return answer_at(question.estimator, [Point(lon, lat, tick)], tick)[0]
+    return answer_one(question.estimator, Target(lon, lat, tick))
 
 
-def _point(index: int, item: Any, usual_tick: int | None) -> Point:
+def _target(index: int, item: Any, usual_tick: int | None) -> Target:
     where = f"points[{index}]"
     if not isinstance(item, dict):
         raise ApiError(400, "invalid_parameter", f"{where} must have a lat and a lon", where)
+    if "time" not in item and (name := next((n for n in item if n.lower() in _TIMES), None)):
+        message = f"{where} has {name!r} and no time. Did you mean time?"
+        raise ApiError(400, "unknown_parameter", message, f"{where}.{name}")
     try:
         lat, lon, tick = LAT.read(item), LON.read(item), TIME.read(item)
     except ApiError as error:
         message, parameter = f"{where}: {error.detail}", f"{where}.{error.parameter}"
         raise ApiError(400, "invalid_parameter", message, parameter) from None
-    return Point(lon, lat, usual_tick if tick is None else tick)
+    return Target(lon, lat, usual_tick if tick is None else tick)
 
 
 urlpatterns = [path("interp", Interp.as_view()), path("aqi", AirQuality.as_view())]

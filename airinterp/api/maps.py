@@ -14,6 +14,7 @@ from PIL import Image
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from airinterp.api.crowding import room_for
 from airinterp.api.errors import ApiError
 from airinterp.api.parameters import TIME, choice, numbers, whole
 from airinterp.api.question import ESTIMATES, SERIES, Question, QuestionView, documented
@@ -65,7 +66,7 @@ class Frames(QuestionView):
         question = Question(request)
         block = TileBlock(*(question[field] for field in BLOCK))
         if block.columns * block.rows > MAX_TILES:
-            message = f"columns times rows can be at most {MAX_TILES}"
+            message = f"columns times rows can be at most {MAX_TILES}. Ask for several frames."
             raise ApiError(400, "invalid_parameter", message, "columns")
         return _picture(request, question, block, None)
 
@@ -110,7 +111,9 @@ def _picture(
 
     def draw() -> bytes:
         if estimator.timeline.covers(tick):
-            codes = block_codes(estimator, block, tick, layer, scale)
+            cells = block.rows * block.columns * SIDE**2
+            with room_for(estimator.require_raster(cells, tick, layer)):
+                codes = block_codes(estimator, block, tick, layer, scale)
         else:
             codes = np.zeros((block.rows * SIDE, block.columns * SIDE), np.uint8)
         image, buffer = Image.fromarray(codes), io.BytesIO()

@@ -3,6 +3,7 @@
 DRF's serializers would do the same, at more than the cost of a whole point query.
 """
 
+import difflib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from airinterp.surfaces.times import to_tick
 
 _LOST_PLUS = re.compile(r"(:\d\d(?:[.,]\d+)?|T\d{2,6}) (\d\d(?::?\d\d)?)$")
 _YEARS = range(1800, 2200)
+_OTHER_WORDS = {"date": "time", "datetime": "time", "from": "start", "to": "end"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,20 @@ class Field:
 
 def documentation(*fields: Field) -> list[OpenApiParameter]:
     return [field.documentation() for field in fields]
+
+
+def misspelling(names: Sequence[str], known: Sequence[str]) -> tuple[str, str] | None:
+    """The first name that was probably meant as a known one, and that one.
+
+    Ignoring `polutant=o3` would give a wrong answer, while clients' own extras are harmless.
+    """
+    for name in (name[:40] for name in names if name not in known):
+        meant = _OTHER_WORDS.get(name.lower())
+        if meant in known and meant not in names:
+            return name, meant
+        if close := difflib.get_close_matches(name.lower(), known, 1, cutoff=0.8):
+            return name, close[0]
+    return None
 
 
 def number(name: str, help: str, low: float, high: float, **options: Any) -> Field:
@@ -109,7 +125,7 @@ def switch(name: str, help: str) -> Field:
 
 def instant(name: str, help: str) -> Field:
     """Gives a tick."""
-    expected = "an ISO 8601 time such as 2024-04-09T15:00:00Z"
+    expected = "an ISO 8601 time in the years 1800 to 2199, such as 2024-04-09T15:00:00Z"
     schema = {"type": "string", "example": "2024-04-09T15:00:00Z"}
     return Field(name, f"{help} ISO 8601; UTC unless it has an offset.", expected, _tick, schema)
 

@@ -41,6 +41,7 @@ class PlaceSerializer(serializers.Serializer):
 class PlaceSearch(APIView):
     @extend_schema(
         summary="Find places by name, ZIP code or coordinates, best match first",
+        tags=["places"],
         parameters=documentation(QUERY, LIMIT),
         responses=inline_serializer("Places", {"places": PlaceSerializer(many=True)}),
     )
@@ -53,6 +54,7 @@ class PlaceSearch(APIView):
 class NearestPlace(APIView):
     @extend_schema(
         summary=f"The town at a point, or null if there is none within {search.NEAR_KM} km",
+        tags=["places"],
         parameters=documentation(LAT, LON),
         responses=inline_serializer("NearestPlace", {"place": PlaceSerializer(allow_null=True)}),
     )

@@ -1,6 +1,5 @@
 """What every route that reads a dataset shares: who may, and which pollutant and method."""
 
-import difflib
 import re
 from functools import lru_cache
 from typing import Any, ClassVar, cast
@@ -13,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from airinterp.api.errors import ApiError
-from airinterp.api.parameters import END, LAT, LON, START, TIME, Field, documentation
+from airinterp.api.parameters import END, LAT, LON, START, TIME, Field, documentation, misspelling
 from airinterp.api.serializers import ErrorSerializer
 from airinterp.surfaces.estimator import Estimator
 from airinterp.surfaces.snapshot import Snapshot, current
@@ -24,10 +23,10 @@ from interpolation.parameters import PARAMETERS, Parameter
 from interpolation.registry import DEFAULT_METHOD, METHODS
 
 MAX_STEPS = 10_000
+MAX_PARAMETERS = 100
 USUAL_STEPS = 72
 
 _NAME = re.compile(r"[-\w]{1,64}", re.ASCII)
-_MOST_PARAMETERS = 100
 _TEXT = {"type": "string"}
 
 
@@ -53,13 +52,16 @@ _SETTINGS = frozenset(("method", *PARAMETERS))
 
 
 class Question:
-    """A request's dataset and pollutant, and whatever else its view asks for."""
+    """A request's dataset and pollutant, and whatever else its view asks for.
 
-    def __init__(self, request: Request | HttpRequest) -> None:
+    `dataset` is for a route that names it in its path.
+    """
+
+    def __init__(self, request: Request | HttpRequest, dataset: str | None = None) -> None:
         self.given = _parsed(request.META.get("QUERY_STRING", ""))
         view: type = cast(Any, request.resolver_match).func.cls
         _refuse_misspellings(view, tuple(self.given))
-        self.snapshot = readable(request, DATASET.read(self.given))
+        self.snapshot = readable(request, dataset or DATASET.read(self.given))
         self.dataset = self.snapshot.dataset
         self.pollutant = self._pollutant(self.given.get("pollutant"))
         self.settings = {k: v for k, v in self.given.items() if v and k in _SETTINGS}
@@ -101,7 +103,9 @@ class Question:
             start = max(start, min(end, timeline.offered[0])) if timeline.offered else start
         steps = range(timeline.floor(start), timeline.floor(end) + 1, timeline.step)
         if len(steps) > MAX_STEPS:
-            message = f"The range has {len(steps):,} steps, and the limit is {MAX_STEPS:,}"
+            message = (
+                f"The range has {len(steps):,} steps, and the limit is {MAX_STEPS:,}. Split it."
+            )
             raise ApiError(400, "invalid_parameter", message, "end")
         return steps
 
@@ -148,7 +152,7 @@ def documented(summary: str, fields: tuple[Field, ...], response: Any, **more: A
     return extend_schema(
         summary=summary,
         parameters=documentation(*fields),
-        responses=responses | dict.fromkeys((400, 404, 429), ErrorSerializer),
+        responses=responses | dict.fromkeys((400, 404), ErrorSerializer),
         tags=["reading"],
         **more,
     )
@@ -161,7 +165,10 @@ def attachment(response: HttpResponse, name: str) -> HttpResponse:
 
 def _parsed(query: str) -> dict[str, str]:
     """The last value of each name, in a fifth of the time that a QueryDict takes."""
-    pairs = (pair.partition("=") for pair in query.split("&", _MOST_PARAMETERS) if pair)
+    if query.count("&") >= MAX_PARAMETERS:
+        message = f"An address can have {MAX_PARAMETERS} parameters at most."
+        raise ApiError(400, "bad_request", message)
+    pairs = (pair.partition("=") for pair in query.split("&") if pair)
     if "%" in query or "+" in query:
         return {unquote_plus(name): unquote_plus(value) for name, _, value in pairs}
     return {name: value for name, _, value in pairs}
@@ -169,11 +176,7 @@ def _parsed(query: str) -> dict[str, str]:
 
 @lru_cache(maxsize=256)
 def _refuse_misspellings(view: type[Any], names: tuple[str, ...]) -> None:
-    """Ignoring `polutant=o3` would give a wrong answer. Clients' own extras are harmless."""
-    known = [field.name for field in getattr(view, "fields", ())]
-    for name in names:
-        if name in known or name in _SETTINGS:
-            continue
-        if close := difflib.get_close_matches(name[:40].lower(), known, 1, cutoff=0.8):
-            message = f"There is no parameter {name[:40]!r}. Did you mean {close[0]}?"
-            raise ApiError(400, "unknown_parameter", message, name[:40])
+    known = tuple(field.name for field in getattr(view, "fields", ()))
+    if found := misspelling(tuple(name for name in names if name not in _SETTINGS), known):
+        message = f"There is no parameter {found[0]!r}. Did you mean {found[1]}?"
+        raise ApiError(400, "unknown_parameter", message, found[0])

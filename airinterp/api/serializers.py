@@ -1,4 +1,4 @@
-"""The shapes of the reading routes' answers, for the OpenAPI schema."""
+"""The shapes of the reading routes' answers, for the OpenAPI schema. They serialise nothing."""
 
 from typing import Any
 
@@ -20,9 +20,9 @@ def _text(**options: Any) -> fields.CharField:
 
 
 class ErrorDetailSerializer(Serializer):
-    code = fields.CharField()
-    message = fields.CharField()
-    parameter = _text()
+    code = fields.CharField(help_text="For programs to tell errors apart by, such as not_found.")
+    message = fields.CharField(help_text="For people. Its wording may change.")
+    parameter = _text(help_text="The parameter or field at fault, if it is one.")
 
 
 class ErrorSerializer(Serializer):
@@ -44,13 +44,16 @@ class NearestSerializer(Serializer):
     value = fields.FloatField(help_text="Its own reading, as received.")
 
 
-class QuantitySerializer(Serializer):
+class OriginSerializer(Serializer):
     dataset = fields.CharField()
     simulated = fields.BooleanField()
+    notice = fields.CharField(help_text="Where the numbers come from. Show it with them.")
+
+
+class QuantitySerializer(OriginSerializer):
     pollutant = fields.CharField()
     unit = fields.CharField()
     averaging = fields.CharField(help_text="How long a step is: 1h, 24h, 1s.")
-    notice = fields.CharField()
 
 
 class EstimateSerializer(QuantitySerializer):
@@ -87,7 +90,7 @@ class OverallIndexSerializer(IndexSerializer):
     pollutant = fields.CharField()
 
 
-class AirQualitySerializer(Serializer):
+class AirQualitySerializer(OriginSerializer):
     lat = fields.FloatField()
     lon = fields.FloatField()
     time = _text()
@@ -123,10 +126,61 @@ class TimesSerializer(QuantitySerializer):
     version = fields.IntegerField(help_text="Rises whenever the dataset changes.")
 
 
-class FeaturesSerializer(QuantitySerializer):
+class GeometrySerializer(Serializer):
+    type = fields.CharField()
+    coordinates = fields.ListField()
+
+
+class SitePropertiesSerializer(Serializer):
+    site = fields.CharField()
+    name = fields.CharField()
+    agency = fields.CharField()
+    utc_offset = _number(help_text="Hours from UTC to its standard time.")
+    value = fields.FloatField(help_text="Its own reading, as received.")
+    aqi = fields.IntegerField(allow_null=True, help_text="From its own readings alone.")
+    distance_km = fields.FloatField(required=False, help_text="With lat and lon.")
+
+
+class TrianglePropertiesSerializer(Serializer):
+    sites = fields.ListField(
+        child=fields.CharField(), help_text="At each corner. Those at one position are joined by +."
+    )
+    values = fields.ListField(child=fields.FloatField(), help_text="With gaps in time filled.")
+
+
+class FeatureSerializer(Serializer):
+    type = fields.CharField(help_text="Feature")
+    geometry = GeometrySerializer()
+
+
+class SiteFeatureSerializer(FeatureSerializer):
+    properties = SitePropertiesSerializer()
+
+
+class TriangleFeatureSerializer(FeatureSerializer):
+    properties = TrianglePropertiesSerializer()
+
+
+class CollectionSerializer(QuantitySerializer):
     type = fields.CharField(help_text="FeatureCollection")
     time = _text()
-    features = fields.ListField(child=fields.DictField())
+
+
+class SitesSerializer(CollectionSerializer):
+    features = SiteFeatureSerializer(many=True)
+
+
+class TriangulationSerializer(CollectionSerializer):
+    features = TriangleFeatureSerializer(many=True)
+
+
+class CategorySerializer(Serializer):
+    name = fields.CharField()
+    colour = fields.CharField()
+    colour_vision = fields.CharField()
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {"from": fields.FloatField(help_text="Its lowest level.")}
 
 
 class ScaleSerializer(Serializer):
@@ -134,13 +188,77 @@ class ScaleSerializer(Serializer):
     unit = fields.CharField()
     levels = fields.ListField(child=fields.FloatField())
     range = fields.ListField(child=fields.FloatField(), allow_null=True)
-    categories = fields.ListField(child=fields.DictField())
+    categories = CategorySerializer(many=True)
+
+
+class FaultyFileSerializer(Serializer):
+    name = fields.CharField()
+    problem = fields.CharField()
+
+
+class SourceHealthSerializer(Serializer):
+    state = fields.CharField(help_text="waiting, ok, faulty (some files are) or failing.")
+    problem = _text()
+    address = _text()
+    last_attempt = _text()
+    last_success = _text()
+    next_attempt = _text()
+    failures = fields.IntegerField(help_text="Polls that failed in a row.")
+    faulty_files = FaultyFileSerializer(many=True)
+
+
+class HealthSerializer(Serializer):
+    status = fields.CharField(help_text="ok; or degraded, if the data is stale or a poll failed.")
+    latest = _text(help_text="AirNow's newest hour.")
+    age_seconds = fields.IntegerField(allow_null=True, help_text="Since the end of that hour.")
+    stale = fields.BooleanField()
+
+    def get_fields(self) -> dict[str, Any]:
+        """`source` is also an attribute of every serializer."""
+        return super().get_fields() | {"source": SourceHealthSerializer()}
+
+
+class CatalogPollutantSerializer(Serializer):
+    key = fields.CharField(help_text="What to give as pollutant.")
+    unit = fields.CharField()
+    has_aqi = fields.BooleanField()
+    earliest = fields.CharField()
+    latest = fields.CharField()
+    label = fields.CharField()  # type: ignore[assignment]
+
+
+class CatalogDatasetSerializer(Serializer):
+    name = fields.CharField()
+    kind = fields.CharField(help_text="airnow, demo, table or stream.")
+    simulated = fields.BooleanField()
+    private = fields.BooleanField()
+    version = fields.IntegerField(help_text="Rises whenever the dataset changes.")
+    step_seconds = fields.FloatField()
+    bounds = fields.ListField(child=fields.FloatField(), allow_null=True, help_text="W, S, E, N.")
+    notice = fields.CharField()
+    pollutants = CatalogPollutantSerializer(many=True)
+
+
+class CatalogParameterSerializer(Serializer):
+    name = fields.CharField()
+    kind = fields.CharField()
+    help = fields.CharField()
+    expected = fields.CharField()
+    choices = fields.ListField(child=fields.CharField())
+    default = fields.JSONField(allow_null=True, help_text="For AirNow's data.")
+
+
+class CatalogMethodSerializer(Serializer):
+    name = fields.CharField()
+    title = fields.CharField()
+    has_intervals = fields.BooleanField()
+    parameters = CatalogParameterSerializer(many=True)
 
 
 class CatalogSerializer(Serializer):
-    default_dataset = fields.CharField()
+    default_dataset = fields.CharField(help_text="The one that the map opens on.")
     default_method = fields.CharField()
-    health = fields.DictField(help_text="As /healthz gives it.")
-    datasets = fields.ListField(child=fields.DictField())
-    methods = fields.ListField(child=fields.DictField())
-    limits = fields.DictField()
+    health = HealthSerializer()
+    datasets = CatalogDatasetSerializer(many=True)
+    methods = CatalogMethodSerializer(many=True)
+    limits = fields.DictField(child=fields.IntegerField(), help_text="The most for one request.")

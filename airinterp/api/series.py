@@ -11,10 +11,12 @@ from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from airinterp.api.crowding import room_for
 from airinterp.api.errors import ApiError
 from airinterp.api.parameters import END, LAT, LON, START, choice, switch
 from airinterp.api.question import ESTIMATES, Question, QuestionView, attachment, documented
 from airinterp.api.serializers import SeriesSerializer
+from airinterp.surfaces.estimator import Answers
 from airinterp.surfaces.monitors import monitors_at
 from airinterp.surfaces.points import DIGITS
 from airinterp.surfaces.times import DAY, HOUR, to_text
@@ -53,7 +55,7 @@ def _steps(question: Question, lon: float, lat: float) -> dict[str, Any]:
     steps = question.steps()
     if not steps:
         return {"times": [], "values": []}
-    found = question.estimator.series(lon, lat, steps[0], steps[-1])
+    found = _series(question, lon, lat, steps[0], steps[-1])
     columns = dict(zip(("values", "low", "high"), map(_listed, found.estimates), strict=False))
     if found.aqi is not None:
         columns["aqi"] = [
@@ -75,7 +77,7 @@ def _days(question: Question, lon: float, lat: float) -> dict[str, Any]:
     days = range(first, last + 1, DAY)
     # A day to either side covers every offset, and running means that straddle midnight.
     ticks = np.arange(first - DAY, last + 2 * DAY, HOUR)
-    hourly = question.estimator.series(lon, lat, int(ticks[0]), int(ticks[-1])).estimates[0]
+    hourly = _series(question, lon, lat, int(ticks[0]), int(ticks[-1])).estimates[0]
     dates, figures = daily_values(ticks.view(TIME), hourly, offset, statistic)
     by_day = dict(zip(dates.astype(TIME).view(np.int64).tolist(), _listed(figures), strict=True))
     return {
@@ -85,6 +87,12 @@ def _days(question: Question, lon: float, lat: float) -> dict[str, Any]:
         "statistic": STATISTICS[statistic],
         "utc_offset": offset,
     }
+
+
+def _series(question: Question, lon: float, lat: float, first: int, last: int) -> Answers:
+    estimator = question.estimator
+    with room_for(estimator.require_series(first, last)):
+        return estimator.series(lon, lat, first, last)
 
 
 def _utc_offset(question: Question, lon: float, lat: float) -> float:

@@ -11,13 +11,15 @@ from rest_framework.response import Response
 from airinterp.api.errors import ApiError
 from airinterp.api.parameters import END, LAT, LON, START, TIME, whole
 from airinterp.api.question import SERIES, Question, QuestionView, documented
-from airinterp.api.serializers import FeaturesSerializer, SiteSeriesSerializer
+from airinterp.api.serializers import SiteSeriesSerializer, SitesSerializer
 from airinterp.surfaces.labels import labels
 from airinterp.surfaces.monitors import monitors_at, own_indices
 from airinterp.surfaces.times import to_datetime
 from ingest.store import read_frame, read_sites
 
-LIMIT = whole("limit", "The most monitors to give.", 1, 100_000)
+MAX_SITES = 100_000
+
+LIMIT = whole("limit", "The most monitors to give. By default, all.", 1, MAX_SITES)
 
 
 class SiteList(QuestionView):
@@ -26,7 +28,7 @@ class SiteList(QuestionView):
     @documented(
         "Monitors that reported, as GeoJSON; with lat and lon, nearest first",
         fields,
-        FeaturesSerializer,
+        SitesSerializer,
     )
     def get(self, request: Request) -> Response:
         question = Question(request)
@@ -35,12 +37,15 @@ class SiteList(QuestionView):
         monitors = None if step is None else monitors_at(timeline, step)
         features = []
         if step is not None and monitors is not None:
+            if limit is None and len(monitors.frame) > MAX_SITES:
+                message = f"{len(monitors.frame):,} monitors reported. Give a limit."
+                raise ApiError(400, "missing_parameter", message, "limit")
             frame = monitors.by_distance(*place) if place else monitors.frame.sort("site")
             frame = frame.head(limit or len(frame))
             indices = pl.Series(own_indices(timeline, step, frame["site_id"]), nan_to_null=True)
             frame = frame.with_columns(aqi=indices.cast(pl.Int64, strict=False)).drop("site_id")
             features = [_feature(row) for row in frame.iter_rows(named=True)]
-        return Response(collection(question, step, features))
+        return Response(collection(question, step, features, estimated=False))
 
 
 class SiteSeries(QuestionView):
@@ -68,11 +73,13 @@ class SiteSeries(QuestionView):
         )
 
 
-def collection(question: Question, step: int | None, features: list[Any]) -> dict[str, Any]:
+def collection(
+    question: Question, step: int | None, features: list[Any], estimated: bool = True
+) -> dict[str, Any]:
     return {
         "type": "FeatureCollection",
         "time": None if step is None else question.timeline.text(step),
-        **labels(question.dataset, question.pollutant, estimated=False),
+        **labels(question.dataset, question.pollutant, estimated),
         "features": features,
     }
 

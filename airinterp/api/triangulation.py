@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from django.urls import path
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from airinterp.api.crowding import room_for
 from airinterp.api.errors import ApiError
 from airinterp.api.parameters import LAT, LON, TIME
 from airinterp.api.question import ESTIMATES, METHOD, Question, QuestionView, documented
-from airinterp.api.serializers import FeaturesSerializer
+from airinterp.api.serializers import TriangulationSerializer
 from airinterp.api.sites import collection
 from airinterp.surfaces.layout import SiteLayout, layout_at
 from airinterp.surfaces.readings import readings_between
@@ -20,6 +22,8 @@ from airinterp.surfaces.triangles import triangle_at
 from ingest.store import read_sites
 from interpolation.shape_functions import ShapeFunctions
 
+MAX_TRIANGLES = 100_000
+
 
 class Triangulation(QuestionView):
     fields = (TIME, LAT.optional(), LON.optional(), *(f for f in ESTIMATES if f is not METHOD))
@@ -27,7 +31,7 @@ class Triangulation(QuestionView):
     @documented(
         "A step's triangles as GeoJSON; with lat and lon, the one that holds the point",
         fields,
-        FeaturesSerializer,
+        TriangulationSerializer,
     )
     def get(self, request: Request) -> Response:
         question = Question(request)
@@ -35,8 +39,6 @@ class Triangulation(QuestionView):
         step = None if question.tick is None else timeline.floor(question.tick)
         if step is None or not timeline.covers(step):
             return Response(collection(question, step, []))
-        window = timeline.between(step - served.context, step + served.context)
-        served.require_readings(sum(timeline.site_counts[window]))
         layout = layout_at(timeline, step, served)
         if layout is None:
             return Response(collection(question, step, []))
@@ -44,7 +46,14 @@ class Triangulation(QuestionView):
         if place is not None:
             row = triangle_at(question.dataset, layout, *place)
             rows = [] if row is None else [row]
-        features = _features(layout, rows, _codes(question, step, served))
+        if len(rows) > MAX_TRIANGLES:
+            message = (
+                f"The mesh has {len(rows):,} triangles, and the limit is {MAX_TRIANGLES:,}. "
+                "Give lat and lon, for the one that holds a point."
+            )
+            raise ApiError(400, "missing_parameter", message, "lat")
+        with room_for(len(rows) / MAX_TRIANGLES):
+            features = _features(layout, rows, _codes(question, step, served))
         return Response(collection(question, step, features))
 
 
@@ -62,7 +71,8 @@ def _served(question: Question) -> ServedMethod:
 def _codes(question: Question, step: int, served: ServedMethod) -> dict[tuple[float, float], str]:
     """The id at each position. Monitors that share one are averaged, and joined by a plus."""
     readings = readings_between(question.timeline, step - served.context, step + served.context)
-    sites = read_sites(question.dataset).join(readings, on="site_id", how="semi").sort("site")
+    sites = read_sites(question.dataset).sort("site")
+    sites = sites.filter(np.isin(sites["site_id"].to_numpy(), readings["site_id"]))
     codes = defaultdict(list)
     for lon, lat, code in sites.select("lon", "lat", "site").iter_rows():
         codes[lon, lat].append(code)

@@ -2,12 +2,11 @@
 
 import math
 
-import numba
 import numpy as np
 
 from airinterp.aqi.tables import OZONE_HOUR, TABLES, lookup
 from interpolation.arrays import Floats
-from interpolation.compiling import brief
+from interpolation.compiling import brief, kernel
 
 BASES = ("nowcast", "8h", "1h", "24h")
 NOWCAST, EIGHT_HOURS, ONE_HOUR, ONE_DAY = range(len(BASES))
@@ -64,7 +63,7 @@ def _indices(rule: int, table: Floats, ozone_hour: Floats, trailing: Floats) -> 
     return results
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _nowcast(hours: Floats) -> float:
     lowest, highest, recent = math.inf, 0.0, 0
     for ago in range(len(hours)):
@@ -85,7 +84,7 @@ def _nowcast(hours: Floats) -> float:
     return total / weights
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _mean(hours: Floats, needed: int) -> float:
     total, count = 0.0, 0
     for value in hours:
@@ -95,7 +94,7 @@ def _mean(hours: Floats, needed: int) -> float:
     return total / count if count >= needed else math.nan
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _ozone(table: Floats, hour_table: Floats, hours: Floats) -> tuple[float, float, int]:
     """The higher of two indices. The 8-hour table ends at 300: only an hour can go beyond."""
     mean = _mean(hours, 6)
@@ -107,7 +106,7 @@ def _ozone(table: Floats, hour_table: Floats, hours: Floats) -> tuple[float, flo
     return by_mean, mean, EIGHT_HOURS
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _sulfur(table: Floats, hours: Floats) -> tuple[float, float, int]:
     """An hour can reach 200; beyond that the table is for 24-hour means."""
     mean = _mean(hours, 18)

@@ -2,13 +2,13 @@
 
 import math
 
-import numba
 import numpy as np
 
 from airinterp.aqi.categories import CATEGORIES
 from interpolation.arrays import Floats
+from interpolation.compiling import kernel
 
-LOW, HIGH, LOW_INDEX, HIGH_INDEX, DIGITS = range(5)
+LOW, HIGH, LOW_INDEX, HIGH_INDEX, PER_UNIT = range(5)
 
 
 def _table(per_unit: int, edges: list[float], first_category: int = 0) -> Floats:
@@ -34,7 +34,7 @@ def category_edges(pollutant: str) -> list[float]:
     """The concentration at which each of the six categories starts."""
     table = TABLES[pollutant]
     edges = [*table[:, LOW], table[-1, HIGH] + 1][: len(CATEGORIES)]
-    return [float(edge / table[0, DIGITS]) for edge in edges]
+    return [float(edge / table[0, PER_UNIT]) for edge in edges]
 
 
 def index_of(pollutant: str, concentration: float) -> int:
@@ -42,13 +42,13 @@ def index_of(pollutant: str, concentration: float) -> int:
     return int(lookup(TABLES[pollutant], float(concentration)))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def lookup(table: Floats, concentration: float) -> float:
     """NaN for no concentration, or one below the table. The last band's line runs on."""
     if math.isnan(concentration):
         return math.nan
     # The margin keeps a mean such as 9.0999999 from being truncated to 9.0.
-    steps = np.floor(max(concentration, 0.0) * table[0, DIGITS] + 1e-7)
+    steps = np.floor(max(concentration, 0.0) * table[0, PER_UNIT] + 1e-7)
     if steps < table[0, LOW]:
         return math.nan
     band = 0

@@ -24,6 +24,3 @@ class RequestTimer(Layer):
         route = f"/{request.resolver_match.route}" if request.resolver_match else "none"
         REQUEST_SECONDS.labels(route, response.status_code).observe(time.perf_counter() - start)
         return response
-
-
-Timing = RequestTimer

@@ -1,23 +1,26 @@
 """The one place where stored readings become estimates."""
 
 import hashlib
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import metadata
 
 import numpy as np
 
 from airinterp.aqi.current import current_index, steps_needed
-from airinterp.surfaces.provider import SurfaceProvider
+from airinterp.surfaces.provider import Demand, SurfaceProvider
 from airinterp.surfaces.timeline import Timeline
 from ingest.pollutants import POLLUTANTS
-from interpolation.arrays import Floats
+from interpolation.arrays import Floats, Mask
 from interpolation.grid import Grid
 from interpolation.surface import Estimates, Surface
 
 INTERVAL_LEVEL = 0.9
 LAYERS = ("value", "aqi", "uncertainty")
+
+# Part of every key that outlives a process, since another release may estimate or draw otherwise.
+RELEASE = metadata.version("airinterp")
 
 Read = Callable[[Surface], Floats]
 
@@ -28,6 +31,7 @@ class Answers:
 
     estimates: Floats  # (1, rows): the value; or (3, rows): value, low and high
     aqi: Floats | None  # (rows, 3), as `current_index` gives it
+    outside: Mask | None = None  # (rows,): of the step's mesh, for places and a method with one
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,18 +55,60 @@ class Estimator:
 
     def at(self, lon: Floats, lat: Floats, tick: int) -> Answers:
         """Some places at one time."""
-        trailing = self._trailing(tick, self.aqi_steps or 1, self._reader(lon, lat))
-        return Answers(trailing[:, -1], self._aqi(self._measured(trailing[0], tick)))
+        step, count = self.timeline.floor(tick), self.aqi_steps or 1
+        trailing = self._trailing(tick, count, self._reader(lon, lat))
+        outside = self.provider.outside(step - (count - 1) * self.timeline.step, step, lon, lat)
+        return self._answers(trailing, tick, None if outside is None else outside[-1])
+
+    def at_times(
+        self, lon: Floats, lat: Floats, rows_at: Mapping[int, Sequence[int]]
+    ) -> Iterator[tuple[int, Answers]]:
+        """`at` for each time and its rows of places. Times that lie close share one fit."""
+        size, count = self.timeline.step, self.aqi_steps or 1
+        for first, last, ticks in self._shared_runs(rows_at):
+            rows = [row for tick in ticks for row in rows_at[tick]]
+            read = self._reader(lon[rows], lat[rows])
+            values, left = self._read(self.provider.surfaces(first, last), read), 0
+            outside = self.provider.outside(first, last, lon[rows], lat[rows])
+            for tick in ticks:
+                step, share = self._locate(tick)
+                end, right = (step - first) // size + 1, left + len(rows_at[tick])
+                trailing = values[:, end - count : end, left:right].copy()
+                if share:
+                    after = values[:, end - count + 1 : end + 1, left:right]
+                    trailing = _blend(trailing, after, share)
+                beyond = None if outside is None else outside[end - 1, left:right]
+                yield tick, self._answers(trailing, tick, beyond)
+                left = right
+
+    def require_times(self, rows_at: Mapping[int, Sequence[int]]) -> float:
+        """`SurfaceProvider.require` for `at_times`, and for each step's monitors."""
+        demands = [
+            Demand(first, last, sum(len(rows_at[tick]) for tick in ticks))
+            for first, last, ticks in self._shared_runs(rows_at)
+        ]
+        return self.provider.require(demands, len(set(map(self.timeline.floor, rows_at))))
+
+    def require_series(self, first: int, last: int) -> float:
+        lead = max(self.aqi_steps - 1, 0) * self.timeline.step
+        return self.provider.require(
+            Demand(*run, 1) for run in self._fixed_runs(first - lead, last)
+        )
+
+    def require_raster(self, cells: int, tick: int, layer: str = "value") -> float:
+        size, (step, share) = self.timeline.step, self._locate(tick)
+        lead = (self.steps_of(layer) - 1) * size
+        lasts = (step, step + size) if share else (step,)
+        return self.provider.require(Demand(last - lead, last, cells) for last in lasts)
 
     def series(self, lon: float, lat: float, first: int, last: int) -> Answers:
         """One place at every step of a range."""
         step, lead = self.timeline.step, max(self.aqi_steps - 1, 0)
-        count = (last - first) // step + 1
-        with_data = len(self.timeline.ticks[self.timeline.between(first, last)])
-        length = self.provider.series_steps
-        self.provider.require_runs(math.ceil(with_data / length), length)
         read = self._reader(np.array([lon]), np.array([lat]))
-        estimates = self._span(first - lead * step, lead + count, read)[:, :, 0]
+        runs = self._fixed_runs(first - lead * step, last)
+        parts = [self._read(self.provider.surfaces(*run), read) for run in runs]
+        start, stop = (first - runs[0][0]) // step - lead, (last - runs[0][0]) // step + 1
+        estimates = np.concatenate(parts, axis=1)[:, start:stop, 0]
         measured = self._measured(estimates[0], last)
         windows = np.lib.stride_tricks.sliding_window_view(measured, lead + 1).T.copy()
         windows[-1] = estimates[0, lead:]
@@ -96,13 +142,16 @@ class Estimator:
         step, share = self._locate(tick)
         first = step - (self.steps_of(layer) - 1) * self.timeline.step
         inputs = self.provider.key(first, step + (share > 0) * self.timeline.step)
-        text = repr((inputs, share, layer, self.timeline.covers(tick)))
+        text = repr((RELEASE, inputs, share, layer, self.timeline.covers(tick)))
         return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
     def _reader(self, lon: Floats, lat: Floats) -> Read:
         if self.provider.has_intervals:
             return lambda surface: _stacked(surface.intervals_at(lon, lat, INTERVAL_LEVEL))
         return lambda surface: surface.at(lon, lat)[None]
+
+    def _answers(self, trailing: Floats, tick: int, outside: Mask | None) -> Answers:
+        return Answers(trailing[:, -1], self._aqi(self._measured(trailing[0], tick)), outside)
 
     def _measured(self, trailing: Floats, tick: int) -> Floats:
         """In an average, an earlier step in which no monitor reported counts as missing."""
@@ -142,18 +191,28 @@ class Estimator:
         here = self._run(step, count, read)
         if not share:
             return here
-        after = self._run(step + self.timeline.step, count, read)
-        return np.where(np.isnan(after), here, here + share * (after - here))
+        return _blend(here, self._run(step + self.timeline.step, count, read), share)
 
-    def _span(self, first: int, count: int, read: Read) -> Floats:
-        step, length = self.timeline.step, self.provider.series_steps
-        skipped = first // step % length
-        start = first - skipped * step
-        parts = [
-            self._run(start + (block * length - 1) * step, length, read)
-            for block in range(1, 1 + math.ceil((skipped + count) / length))
-        ]
-        return np.concatenate(parts, axis=1)[:, skipped : skipped + count]
+    def _fixed_runs(self, first: int, last: int) -> list[tuple[int, int]]:
+        """The first and last steps of the runs that cover a range, cut where all series are."""
+        step = self.timeline.step
+        span = self.provider.series_steps * step
+        return [(tick, tick + span - step) for tick in range(first - first % span, last + 1, span)]
+
+    def _shared_runs(self, ticks: Iterable[int]) -> list[tuple[int, int, list[int]]]:
+        """The first and last steps of runs that hold all that these times need, and their times."""
+        size, lead = self.timeline.step, max(self.aqi_steps - 1, 0)
+        runs: list[tuple[int, int, list[int]]] = []
+        for tick in sorted(ticks):
+            step, share = self._locate(tick)
+            first, last, sharing = step - lead * size, step + (share > 0) * size, []
+            if runs and first <= runs[-1][1]:
+                fits = last - runs[-1][0] < self.provider.longest_run * size
+                if fits or last <= runs[-1][1]:
+                    first, _, sharing = runs.pop()
+            sharing.append(tick)
+            runs.append((first, last, sharing))
+        return runs
 
     def _run(self, last: int, count: int, read: Read) -> Floats:
         return self._read(
@@ -164,6 +223,10 @@ class Estimator:
         parts = [read(surface) for surface in surfaces]
         values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
         return np.maximum(values, 0.0) if self.timeline.pollutant in POLLUTANTS else values
+
+
+def _blend(here: Floats, after: Floats, share: float) -> Floats:
+    return np.where(np.isnan(after), here, here + share * (after - here))
 
 
 def _stacked(estimates: Estimates) -> Floats:

@@ -1,22 +1,27 @@
 """Surfaces from a method fitted to the stored readings around each step."""
 
 from bisect import bisect_right
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
+from airinterp.surfaces import limits
 from airinterp.surfaces.layout import layouts_of, with_stored
-from airinterp.surfaces.provider import Blank, SurfaceProvider, SurfaceRun
+from airinterp.surfaces.provider import Blank, Demand, SurfaceProvider, SurfaceRun
 from airinterp.surfaces.readings import samples_between
 from airinterp.surfaces.served_method import ServedMethod
 from airinterp.surfaces.timeline import Timeline
 from airinterp.surfaces.times import to_tick
 from airinterp.tuning.stored import tunings
-from interpolation.arrays import TIME, Floats
+from interpolation.arrays import TIME, Floats, Mask
 from interpolation.shape_functions import MeshSurface, ShapeFunctions
 from interpolation.surface import Surface
 from interpolation.tuned import TunedMethod
+
+# However few the readings, a fit and each of its steps take as long as these many do.
+_LEAST_A_FIT, _LEAST_A_STEP = 1000, 200
+_LONGEST_RUN = 48
 
 
 class FittingProvider(SurfaceProvider):
@@ -31,6 +36,9 @@ class FittingProvider(SurfaceProvider):
         self.gives_aqi = timeline.daily or not served.meshes_in_time
         if served.meshes_in_time:
             self.series_steps = 1
+        else:
+            affordable = limits.MAX_READINGS_A_FIT // max(1, timeline.most_sites)
+            self.longest_run = min(_LONGEST_RUN, affordable - 2 * served.context // timeline.step)
         if served.template.reach and served.template.distance == "sphere":
             self.reach_km = served.template.reach
         tuned = isinstance(served.template, TunedMethod)
@@ -45,17 +53,32 @@ class FittingProvider(SurfaceProvider):
         tunings = self._tuning_ids[bisect_right(changes, first) : bisect_right(changes, last) + 1]
         return self.timeline.identity, self.served.key, first, last, revisions, tunings
 
-    def outside(self, tick: int, lon: Floats, lat: Floats) -> list[bool] | None:
-        surface = self.surfaces(tick, tick)[0] if self.method_name == "sf" else None
-        return surface.outside(lon, lat)[0].tolist() if isinstance(surface, MeshSurface) else None
+    def outside(self, first: int, last: int, lon: Floats, lat: Floats) -> Mask | None:
+        if self.method_name != "sf":
+            return None
+        return np.concatenate([_outside(each, lon, lat) for each in self.surfaces(first, last)])
 
-    def require_work(self, places: int, steps: int) -> None:
-        self.served.require_work(places, steps, self.timeline.most_sites)
-
-    def require_runs(self, count: int, steps: int) -> None:
+    def require(self, demands: Iterable[Demand], monitor_steps: int = 0) -> float:
         timeline, served = self.timeline, self.served
-        read = min(steps + 2 * served.context // timeline.step, len(timeline.ticks))
-        served.require_fits(count, read * timeline.most_sites)
+        latest, work = timeline.latest, 0.0
+        fitted = monitor_steps * max(timeline.most_sites, _LEAST_A_FIT)
+        if latest is None:
+            return 0.0
+        for first, last, places in demands:
+            for start, end in self._pieces(first, min(last, latest)):
+                if readings := self._readings(start, end):
+                    steps = (end - start) // timeline.step + 1
+                    sites = min(readings, timeline.most_sites)
+                    fitted += max(readings, steps * max(sites, _LEAST_A_STEP), _LEAST_A_FIT)
+                    work += places * served.work_a_place(steps, sites, readings)
+        fitting = limits.share_of_readings(fitted, served.meshes_in_time)
+        return max(fitting, limits.share_of_work(work))
+
+    def _readings(self, first: int, last: int) -> int:
+        """How many a fit of these steps takes, if that is not too many."""
+        count = self.timeline.readings(first - self.served.context, last + self.served.context)
+        limits.require_fit(count, self.served.meshes_in_time)
+        return count
 
     def _build(self, first: int, last: int) -> SurfaceRun:
         runs = [self._fit(start, end) for start, end in self._pieces(first, last)]
@@ -75,8 +98,7 @@ class FittingProvider(SurfaceProvider):
         timeline, served = self.timeline, self.served
         ticks = np.arange(first, last + 1, timeline.step)
         window = first - served.context, last + served.context
-        served.require_readings(sum(timeline.site_counts[timeline.between(*window)]))
-        samples = samples_between(timeline, *window)
+        samples = samples_between(timeline, *window) if self._readings(first, last) else None
         if samples is None:
             return SurfaceRun([Blank(len(ticks))], 0)
         method = served.method(**self._extras(first)).fit(samples)
@@ -96,3 +118,9 @@ class FittingProvider(SurfaceProvider):
         if self._tunings:
             return self._tunings[bisect_right(self._changes, tick)].settings(self.method_name)
         return {"tuning": {}} if isinstance(self.served.template, TunedMethod) else {}
+
+
+def _outside(surface: Surface, lon: Floats, lat: Floats) -> Mask:
+    if isinstance(surface, MeshSurface):
+        return surface.outside(lon, lat)
+    return np.zeros(surface.at(lon, lat).shape, bool)

@@ -1,5 +1,6 @@
 """Map tiles as codes: built ahead for recent steps, and computed on demand for the rest."""
 
+import hashlib
 import io
 import logging
 import secrets
@@ -33,21 +34,30 @@ logger = logging.getLogger(__name__)
 ZOOMS = (4, 5)
 _WATCHED = ("pm25", "o3")
 FOLDER = "frames"
+# A ZIP file with a member `z/x/y` for each tile: its codes, row by row.
+FORMAT = 1
 
 _MOST_TILES_A_ZOOM = 32
 _files: SizedCache[bytes] = SizedCache(48, len)
+
+
+def key_of(estimator: Estimator, tick: int) -> str:
+    """A digest of all that a stored frame's bytes depend on, the meaning of its codes included."""
+    levels = pollutant_scale(estimator.timeline.pollutant).levels
+    inputs = f"{FORMAT}/{SIDE}/{estimator.key(tick)}".encode() + levels.astype("<f8").tobytes()
+    return hashlib.blake2b(inputs, digest_size=16).hexdigest()
 
 
 def block_codes(
     estimator: Estimator, block: TileBlock, tick: int, layer: str, scale: Scale
 ) -> Codes:
     """The block as one picture of codes."""
-    built_ahead = block.z in ZOOMS and layer == "value"
-    archive = _open(estimator.key(tick)) if built_ahead else None
+    built_ahead = (
+        block.z in ZOOMS and layer == "value" and estimator.timeline.pollutant in POLLUTANTS
+    )
+    archive = _open(key_of(estimator, tick)) if built_ahead else None
     names = set(archive.namelist()) if archive else set()
     tiles = list(block.tiles())
-    missing = sum(_name(tile) not in names for tile in tiles)
-    estimator.provider.require_work(missing * SIDE**2, estimator.steps_of(layer))
 
     def codes(tile: Tile) -> Codes:
         if archive and _name(tile) in names:
@@ -62,7 +72,7 @@ def outdated(estimator: Estimator, ticks: Sequence[int]) -> list[int]:
     """Those of the steps whose frame is missing, or was built from other revisions."""
     if estimator.timeline.pollutant not in POLLUTANTS:
         return []
-    keys = {estimator.key(tick): tick for tick in ticks}
+    keys = {key_of(estimator, tick): tick for tick in ticks}
     built = set(Frame.objects.filter(key__in=keys).values_list("key", flat=True))
     return [tick for key, tick in keys.items() if key not in built]
 
@@ -126,7 +136,7 @@ def _store(estimator: Estimator, tick: int, content: bytes) -> None:
     timeline, method = estimator.timeline, estimator.provider.method_name
     file = default_storage.save(f"{FOLDER}/{secrets.token_hex(12)}.zip", ContentFile(content))
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
-    key, unused = estimator.key(tick), file
+    key, unused = key_of(estimator, tick), file
     with transaction.atomic():
         step = steps.filter(time=to_datetime(tick)).first()
         old = Frame.objects.filter(step=step, method=method).first() if step else None

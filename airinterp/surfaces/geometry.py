@@ -1,16 +1,17 @@
 """Stores each step's triangulation and k-d tree."""
 
+import zlib
 from collections.abc import Sequence
 
-from django.db import transaction
-
-from airinterp.surfaces.layout import SiteLayout, layouts_of, stored_method
+from airinterp.surfaces.layout import FORMAT, SiteLayout, layouts_of, stored_method, unpacked_tree
 from airinterp.surfaces.models import Geometry
 from airinterp.surfaces.readings import samples_between
 from airinterp.surfaces.timeline import Timeline
 from airinterp.surfaces.times import to_datetime, to_tick
 from airinterp.surfaces.triangles import store_triangles
 from ingest.models import Step
+from ingest.store import changing
+from interpolation.kdtree import KDTree
 
 
 def outdated(timeline: Timeline) -> list[int]:
@@ -20,6 +21,17 @@ def outdated(timeline: Timeline) -> list[int]:
     return [tick for tick in timeline.offered if built.get(tick) != _key(timeline, tick)]
 
 
+def stored_tree(timeline: Timeline, tick: int) -> KDTree | None:
+    """None unless it is up to date."""
+    rows = Geometry.objects.filter(
+        step__dataset=timeline.dataset,
+        step__pollutant=timeline.pollutant,
+        step__time=to_datetime(tick),
+        key=_key(timeline, tick),
+    )
+    return next(map(unpacked_tree, rows.values_list("tree", flat=True)), None)
+
+
 def build_geometry(timeline: Timeline, ticks: Sequence[int]) -> None:
     """For some steps that lie close together, oldest first."""
     served = stored_method(timeline)
@@ -27,10 +39,10 @@ def build_geometry(timeline: Timeline, ticks: Sequence[int]) -> None:
     if samples is None:
         return
     layouts = dict(zip(ticks, layouts_of(samples, served, ticks), strict=True))
-    store_triangles(timeline.dataset, [layout.mesh for layout in layouts.values()])
     rows = {tick: _row(timeline, tick, layout) for tick, layout in layouts.items()}
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
-    with transaction.atomic():
+    with changing(timeline.dataset):  # Or triangles could go as unlisted before they are listed.
+        store_triangles(timeline.dataset, list(layouts.values()))
         steps = steps.filter(geometry=None) if timeline.superseded() else steps
         ids = steps.filter(time__in=[*map(to_datetime, ticks)]).values_list("time", "pk")
         Geometry.objects.bulk_create(
@@ -46,6 +58,6 @@ def _row(timeline: Timeline, tick: int, layout: SiteLayout) -> dict[str, str | b
 
 
 def _key(timeline: Timeline, tick: int) -> str:
-    context = stored_method(timeline).context
-    revision, steps = timeline.fingerprint(tick - context, tick + context)
-    return f"{revision}/{steps}"
+    served = stored_method(timeline)
+    revision, steps = timeline.fingerprint(tick - served.context, tick + served.context)
+    return f"{FORMAT}/{zlib.crc32(served.key.encode()):08x}/{revision}/{steps}"

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from airinterp.surfaces.limits import require_fit
 from airinterp.surfaces.models import Geometry
 from airinterp.surfaces.readings import samples_between
 from airinterp.surfaces.served_method import ServedMethod
@@ -19,6 +21,9 @@ from interpolation.kdtree import KDTree
 from interpolation.reduction import site_values
 from interpolation.samples import Samples
 from interpolation.shape_functions import Mesh
+
+# Of what `SiteLayout.packed` stores. Raising it has every step's geometry built again.
+FORMAT = 1
 
 
 @dataclass(eq=False)
@@ -35,20 +40,20 @@ class SiteLayout:
 
     @cached_property
     def digest(self) -> str:
-        inputs = self.lon.tobytes() + self.lat.tobytes() + self.served.key.encode()
+        inputs = self.lon.tobytes() + self.lat.tobytes() + f"{FORMAT}{self.served.key}".encode()
         return hashlib.blake2b(inputs, digest_size=16).hexdigest()
 
     @cached_property
     def tree(self) -> KDTree:
         if self.stored is not None:
-            return KDTree.from_bytes(zlib.decompress(self.stored.tree))
+            return unpacked_tree(self.stored.tree)
         return KDTree.build(embed(self.lon, self.lat, "sphere"))
 
     @cached_property
     def mesh(self) -> Mesh:
         settings = self.served.template.describe()
         if self.stored is not None:
-            triangles = np.frombuffer(zlib.decompress(self.stored.mesh), "<i4")
+            triangles = unpacked_triangles(self.stored.mesh)
             return Mesh(self.lon, self.lat, triangles, settings["distance"])
         return Mesh.build(self.lon, self.lat, settings["distance"], settings["max_edge"])
 
@@ -58,6 +63,14 @@ class SiteLayout:
             "tree": zlib.compress(self.tree.to_bytes(), 1),
             "mesh": zlib.compress(self.mesh.triangles.astype("<i4").tobytes(), 1),
         }
+
+
+def unpacked_tree(packed: bytes | memoryview) -> KDTree:
+    return KDTree.from_bytes(zlib.decompress(packed))
+
+
+def unpacked_triangles(packed: bytes | memoryview) -> NDArray[np.int32]:
+    return np.frombuffer(zlib.decompress(packed), "<i4").reshape(-1, 3)
 
 
 def stored_method(timeline: Timeline) -> ServedMethod:
@@ -70,7 +83,9 @@ def layout_at(
 ) -> SiteLayout | None:
     """None where no site has a value."""
     served = served or stored_method(timeline)
-    samples = samples_between(timeline, tick - served.context, tick + served.context)
+    window = tick - served.context, tick + served.context
+    require_fit(timeline.readings(*window))
+    samples = samples_between(timeline, *window)
     if samples is None:
         return None
     layouts = with_stored(timeline, [tick], layouts_of(samples, served, [tick]))

@@ -9,7 +9,7 @@ import polars as pl
 
 from airinterp.aqi.current import current_index, steps_needed
 from airinterp.surfaces.cache import SizedCache
-from airinterp.surfaces.layout import layout_at
+from airinterp.surfaces.geometry import stored_tree
 from airinterp.surfaces.readings import readings_between
 from airinterp.surfaces.timeline import Timeline
 from ingest.store import read_sites
@@ -57,10 +57,10 @@ _monitors: SizedCache[Monitors] = SizedCache(48, lambda monitors: 4000 + 200 * l
 
 def monitors_at(timeline: Timeline, tick: int) -> Monitors | None:
     """None where no monitor reported."""
-    revision, steps = timeline.fingerprint(tick, tick)
+    revision, _ = timeline.fingerprint(tick, tick)
     key = (timeline.identity, tick, revision, timeline.dataset.sites_stamp)
     monitors = _monitors.find(key)
-    if monitors is None and steps:
+    if monitors is None and timeline.has_data(tick):
         monitors = _load(timeline, tick)
         return monitors and _monitors.keep(key, monitors)
     return monitors
@@ -73,18 +73,15 @@ def own_indices(timeline: Timeline, tick: int, site_ids: pl.Series) -> Floats:
         return np.full(len(site_ids), np.nan)
     first = tick - (count - 1) * timeline.step
     columns = site_ids.to_frame().with_row_index("column")
-    readings = readings_between(timeline, first, tick).join(columns, on="site_id")
-    rows = (readings["time"].dt.epoch("us").to_numpy() - first) // timeline.step
+    readings = pl.DataFrame(readings_between(timeline, first, tick)).join(columns, on="site_id")
+    rows = (readings["tick"].to_numpy() - first) // timeline.step
     trailing = np.full((count, len(site_ids)), np.nan)
     trailing[rows, readings["column"].to_numpy()] = readings["value"].to_numpy()
     return current_index(timeline.pollutant, trailing, timeline.daily)[:, 0]
 
 
 def _load(timeline: Timeline, tick: int) -> Monitors | None:
-    layout = layout_at(timeline, tick)
-    if layout is None:
-        return None
-    readings = readings_between(timeline, tick, tick).select("site_id", "value")
+    readings = pl.DataFrame(readings_between(timeline, tick, tick)[["site_id", "value"]])
     frame = (
         readings.join(read_sites(timeline.dataset), on="site_id")
         .select("site", "name", "agency", "utc_offset", "lon", "lat", "value", "site_id")
@@ -93,11 +90,12 @@ def _load(timeline: Timeline, tick: int) -> Monitors | None:
     )
     if frame.is_empty():
         return None
-    # Complex numbers sort as positions do here: by longitude and then latitude.
-    positions = frame["lon"].to_numpy() + 1j * frame["lat"].to_numpy()
-    sites = layout.lon + 1j * layout.lat
-    rows = np.searchsorted(positions, sites).clip(max=len(frame) - 1)
-    return Monitors(frame, layout.tree, positions[rows] == sites, rows)
+    points = embed(frame["lon"].to_numpy(), frame["lat"].to_numpy(), "sphere")
+    tree = stored_tree(timeline, tick) or KDTree.build(points)
+    near = tree.nearest(points, 1)
+    rows = np.full(len(tree.order), len(frame))
+    np.minimum.at(rows, near.index, np.repeat(np.arange(len(frame)), np.diff(near.start)))
+    return Monitors(frame, tree, rows < len(frame), rows)
 
 
 @brief

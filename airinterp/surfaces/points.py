@@ -9,7 +9,7 @@ import numpy as np
 
 from airinterp.aqi.categories import category_of
 from airinterp.aqi.current import BASES
-from airinterp.surfaces.estimator import Estimator
+from airinterp.surfaces.estimator import Answers, Estimator
 from airinterp.surfaces.monitors import monitors_at
 
 Answer = dict[str, Any]
@@ -19,62 +19,72 @@ DIGITS = 4
 _UNANSWERED = dict.fromkeys(("value", "interval", "reason", "fallback", "aqi", "nearest"))
 
 
-class Point(NamedTuple):
+class Target(NamedTuple):
     lon: float
     lat: float
     tick: int | None  # None where the dataset is empty and no time was asked for
 
 
-def answer_all(estimator: Estimator, points: Sequence[Point]) -> list[Answer]:
-    """In the order given. Points at one time share their work."""
+def rows_by_time(estimator: Estimator, targets: Sequence[Target]) -> dict[int, list[int]]:
+    """The targets' rows at each time that can have an estimate."""
     rows_at = defaultdict(list)
-    for row, point in enumerate(points):
-        rows_at[point.tick].append(row)
-    timeline, run = estimator.timeline, estimator.aqi_steps or 1
-    steps = {timeline.floor(tick) for tick in rows_at if tick and timeline.covers(tick)}
-    estimator.provider.require_runs(len(steps), run)
-    estimator.provider.require_work(len(points), run)
-    answers: list[Answer] = [{}] * len(points)
-    for tick in sorted(rows_at, key=lambda tick: tick or 0):
-        rows = rows_at[tick]
-        found = answer_at(estimator, [points[row] for row in rows], tick)
-        for row, answer in zip(rows, found, strict=True):
-            answers[row] = answer
+    for row, (_, _, tick) in enumerate(targets):
+        if tick is not None and estimator.timeline.covers(tick):
+            rows_at[tick].append(row)
+    return rows_at
+
+
+def answer_all(estimator: Estimator, targets: Sequence[Target]) -> list[Answer]:
+    """In the order given. Targets that are close in time share their work."""
+    answers = [_unanswered(estimator, target) for target in targets]
+    rows_at = rows_by_time(estimator, targets)
+    lon, lat = np.array([t.lon for t in targets]), np.array([t.lat for t in targets])
+    for tick, found in estimator.at_times(lon, lat, rows_at):
+        _fill(estimator, [answers[row] for row in rows_at[tick]], found, tick)
     return answers
 
 
-def answer_at(estimator: Estimator, points: Sequence[Point], tick: int | None) -> list[Answer]:
-    timeline = estimator.timeline
-    shared = {
+def answer_one(estimator: Estimator, target: Target) -> Answer:
+    answer, tick = _unanswered(estimator, target), target.tick
+    if tick is not None and "latest" not in answer:
+        lon, lat = np.array([target.lon]), np.array([target.lat])
+        _fill(estimator, [answer], estimator.at(lon, lat, tick), tick)
+    return answer
+
+
+def _unanswered(estimator: Estimator, target: Target) -> Answer:
+    """It is complete if the time has no data."""
+    timeline, tick = estimator.timeline, target.tick
+    answer = {
+        "lat": target.lat,
+        "lon": target.lon,
         "time": None if tick is None else timeline.text(tick),
         "method": estimator.provider.method_name,
         **_UNANSWERED,
         **timeline.labels,
     }
-    answers = [{"lat": point.lat, "lon": point.lon, **shared} for point in points]
-    if tick is None or not timeline.covers(tick):
-        return [answer | _no_data(estimator) for answer in answers]
+    return answer if tick is not None and timeline.covers(tick) else answer | _no_data(estimator)
 
+
+def _fill(estimator: Estimator, answers: list[Answer], found: Answers, tick: int) -> None:
+    timeline = estimator.timeline
     step = timeline.floor(tick)
-    lon, lat = np.array([p.lon for p in points]), np.array([p.lat for p in points])
-    found = estimator.at(lon, lat, tick)
-    indices = [None] * len(points) if found.aqi is None else found.aqi.tolist()
+    indices = [None] * len(answers) if found.aqi is None else found.aqi.tolist()
     monitors = monitors_at(timeline, step) if estimator.provider.has_monitors else None
-    outside = estimator.provider.outside(step, lon, lat)
+    outside = [False] * len(answers) if found.outside is None else found.outside.tolist()
     for row, (value, *bounds) in enumerate(found.estimates.T.tolist()):
         answer = answers[row]
         if monitors is not None:
             answer["nearest"] = monitors.nearest(answer["lon"], answer["lat"])
         if not math.isfinite(value):
-            answer |= _why_not(estimator, step, answer["nearest"], bool(outside and outside[row]))
+            answer |= _why_not(estimator, step, answer["nearest"], outside[row])
             continue
         answer["value"] = round(value, DIGITS)
         answer["aqi"] = _index(indices[row])
         if bounds and math.isfinite(bounds[1]):
             answer["interval"] = [round(bound, DIGITS) for bound in bounds]
-        if outside and outside[row]:
+        if outside[row]:
             answer["fallback"] = "idw"
-    return answers
 
 
 def _index(row: list[float] | None) -> Answer | None:

@@ -2,15 +2,24 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.timeline import Timeline
-from interpolation.arrays import Floats
+from interpolation.arrays import Floats, Mask
 from interpolation.surface import Estimates, Surface
+
+
+class Demand(NamedTuple):
+    """A run of steps that a request will read, and at how many places."""
+
+    first: int
+    last: int
+    places: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +59,8 @@ class SurfaceProvider(ABC):
     reach_km = math.inf
     # Series are cut at fixed times, so that those of different ranges share their surfaces.
     series_steps = 24
+    # The most steps that it pays to fit together, where a batch's times lie close.
+    longest_run = 1
 
     def surfaces(self, first: int, last: int) -> list[Surface]:
         """For the steps from `first` to `last`. Those after the newest are blank."""
@@ -60,8 +71,8 @@ class SurfaceProvider(ABC):
             return [*self.surfaces(first, latest), Blank((last - latest) // step)]
         return _runs.get(self.key(first, last), lambda: self._build(first, last)).surfaces
 
-    def outside(self, tick: int, lon: Floats, lat: Floats) -> list[bool] | None:
-        """Whether each place is outside a step's mesh; None for a method with no mesh."""
+    def outside(self, first: int, last: int, lon: Floats, lat: Floats) -> Mask | None:
+        """Shape (steps, places): where no triangle holds a place. None for a method with none."""
         return None
 
     @abstractmethod
@@ -69,12 +80,11 @@ class SurfaceProvider(ABC):
         """All that these steps' estimates depend on."""
 
     @abstractmethod
-    def require_work(self, places: int, steps: int) -> None:
-        """Refuses more estimates than a request may ask for."""
+    def require(self, demands: Iterable[Demand], monitor_steps: int = 0) -> float:
+        """Refuses what would tie up the server. Gives the largest part of a limit that it takes.
 
-    @abstractmethod
-    def require_runs(self, count: int, steps: int) -> None:
-        """Refuses to make `count` runs of `steps` each, if that would tie up the server."""
+        `monitor_steps` is the number of steps whose monitors the request also reads.
+        """
 
     @abstractmethod
     def _build(self, first: int, last: int) -> SurfaceRun: ...

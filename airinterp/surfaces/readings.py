@@ -1,42 +1,49 @@
 """Stored readings, kept in memory step by step."""
 
-import polars as pl
+import numpy as np
+from numpy.typing import NDArray
 
 from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.timeline import Timeline
 from airinterp.surfaces.times import to_datetime
 from ingest.store import read_frame
+from interpolation.arrays import TIME
 from interpolation.samples import Samples
 
-_frames: SizedCache[pl.DataFrame] = SizedCache(64, lambda frame: 2000 + 40 * len(frame))
+Rows = NDArray[np.void]
+
+_ROW = np.dtype([("lon", "f8"), ("lat", "f8"), ("tick", "i8"), ("value", "f8"), ("site_id", "i8")])
+_steps: SizedCache[Rows] = SizedCache(64, lambda rows: 500 + rows.nbytes)
 
 
-def readings_between(timeline: Timeline, first: int, last: int) -> pl.DataFrame:
-    """The columns are lon, lat, time, value and site_id."""
+def readings_between(timeline: Timeline, first: int, last: int) -> Rows:
+    """The fields are lon, lat, tick, value and site_id."""
     rows = timeline.between(first, last)
     keys = {
         tick: (timeline.identity, tick, revision)
         for tick, revision in zip(timeline.ticks[rows], timeline.revisions[rows], strict=True)
     }
-    found = {tick: frame for tick, key in keys.items() if (frame := _frames.find(key)) is not None}
-    missing = [tick for tick in keys if tick not in found]
-    if missing or not found:
-        loaded = _load(timeline, min(missing, default=first), max(missing, default=last))
-        times = loaded["time"].dt.epoch("us")
-        for tick in missing:
-            found[tick] = _frames.keep(keys[tick], loaded.filter(times == tick))
-        if not found:
-            return loaded.clear()
-    return pl.concat(found.values())
+    found = {tick: _steps.find(key) for tick, key in keys.items()}
+    if missing := [tick for tick, readings in found.items() if readings is None]:
+        loaded = _load(timeline, missing[0], missing[-1])
+        edges = np.searchsorted(loaded["tick"], [missing, np.add(missing, 1)])
+        for tick, (start, stop) in zip(missing, edges.T, strict=True):
+            found[tick] = _steps.keep(keys[tick], loaded[start:stop].copy())
+    return np.concatenate([np.empty(0, _ROW), *found.values()], dtype=_ROW)
 
 
 def samples_between(timeline: Timeline, first: int, last: int) -> Samples | None:
-    frame = readings_between(timeline, first, last)
-    if frame.is_empty():
+    rows = readings_between(timeline, first, last)
+    if not len(rows):
         return None
-    return Samples(*(frame[name].to_numpy() for name in ("lon", "lat", "time", "value")))
+    return Samples(rows["lon"], rows["lat"], rows["tick"].view(TIME), rows["value"])
 
 
-def _load(timeline: Timeline, first: int, last: int) -> pl.DataFrame:
+def _load(timeline: Timeline, first: int, last: int) -> Rows:
+    """In order of time."""
     frame = read_frame(timeline.dataset, timeline.pollutant, to_datetime(first), to_datetime(last))
-    return frame.select("lon", "lat", "time", "value", "site_id")
+    rows = np.empty(len(frame), _ROW)
+    rows["tick"] = frame["time"].to_numpy().view(np.int64)
+    for name in ("lon", "lat", "value", "site_id"):
+        rows[name] = frame[name].to_numpy()
+    return rows

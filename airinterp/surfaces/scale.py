@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from airinterp.aqi.categories import CATEGORIES
 from airinterp.aqi.tables import category_edges
 from interpolation.arrays import Floats
+from interpolation.compiling import kernel
 
 Codes = NDArray[np.uint8]
 
@@ -34,10 +34,7 @@ class Scale:
 
 @cache
 def pollutant_scale(pollutant: str) -> Scale:
-    """Steps of a few percent up to the thickest smoke; in clean air, no finer than monitors.
-
-    Stored frames hold its codes, so a change here needs a migration that deletes them.
-    """
+    """Steps of a few percent up to the thickest smoke; in clean air, no finer than monitors."""
     edges = category_edges(pollutant)
     knee, top = 1.5 * edges[1], 16 * edges[-1]
     levels = np.round(knee * np.expm1(np.linspace(0, math.log1p(top / knee), LEVELS)), 3)
@@ -65,7 +62,7 @@ def round_range(low: float, high: float) -> tuple[float, float]:
     return start * unit, max(math.ceil(high / unit), start + 1) * unit
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _encode(levels: Floats, values: Floats) -> Codes:
     """Surfaces are smooth, so the search for a code starts from the one before."""
     codes = np.zeros(len(values), np.uint8)

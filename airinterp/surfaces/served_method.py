@@ -9,19 +9,14 @@ from typing import Any
 import numpy as np
 
 from airinterp.defaults import dataset_defaults, defaults_for
-from airinterp.plurals import counted
+from airinterp.surfaces.limits import limit_neighbors
 from ingest.models import Dataset
 from interpolation import registry
-from interpolation.errors import InterpolationError
 from interpolation.method import Method
 from interpolation.reduction import lag_ticks
 
-MAX_NEIGHBORS = 64
-# In estimates by IDW with 10 neighbours: some seconds of one core.
-MAX_WORK = 100_000_000
-MAX_READINGS = 300_000
-MAX_READINGS_TO_MESH = 30_000
-MAX_READINGS_A_REQUEST = 6_000_000
+# Measured: what solving for 10 neighbours costs. It grows about as their square.
+_SOLVING = {"kriging": 2, "rbf": 3.5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +42,7 @@ class ServedMethod:
     @cached_property
     def context(self) -> int:
         """How far from a step, in ticks, a reading can still change its estimates."""
-        return lag_ticks(None if self.lag is None else self.template.context(self.lag))
+        return lag_ticks(self.lag)
 
     @cached_property
     def meshes_in_space(self) -> bool:
@@ -62,39 +57,19 @@ class ServedMethod:
         names = self.template.parameter_names()
         return type(self.template)(**{n: getattr(self.template, n) for n in names}, **tuning)
 
-    def require_readings(self, count: int) -> None:
-        limit = MAX_READINGS_TO_MESH if self.meshes_in_time else MAX_READINGS
-        if count > limit:
-            raise InterpolationError(
-                f"This would fit {count:,} readings at once, and the limit is {limit:,}. "
-                "Use a shorter max_lag, or the interpolate command.",
-                "max_lag",
-            )
-
-    def require_fits(self, count: int, readings_each: int) -> None:
-        limit = MAX_READINGS_A_REQUEST // (20 if self.meshes_in_time else 1)
-        if count * readings_each > limit:
-            raise InterpolationError(
-                f"These times draw on about {count * readings_each:,} readings, and the limit is "
-                f"{limit:,} a request. Ask for fewer times at once, or use a shorter max_lag."
-            )
-
-    def require_work(self, places: int, steps: int, sites: int) -> None:
-        """Refuses a question that would tie up the server."""
-        neighbors = getattr(self.template, "neighbors", 10)
+    def work_a_place(self, steps: int, sites: int, readings: int) -> float:
+        """In estimates by IDW with 10 neighbours, from a fit of these sites and readings."""
+        name, neighbors = self.template.name, getattr(self.template, "neighbors", 10)
         extension = self.template.approach == "extension"
         if neighbors == "all":
-            neighbors = sites * (10 if extension else 1)
-        solves = self.template.name in ("rbf", "kriging")
-        cost = 2 * (neighbors / 10) ** 2 if solves else max(1, neighbors / 10)
+            neighbors = 2 * readings if extension else sites
+        cost = max(
+            1, _SOLVING[name] * (neighbors / 10) ** 2 if name in _SOLVING else neighbors / 10
+        )
+        if name == "rbf":
+            return cost * steps
         # By reduction, later steps share the first one's search.
-        work = places * cost * (2 * steps if extension else 1 + (steps - 1) / 4)
-        if work > MAX_WORK:
-            raise InterpolationError(
-                f"{counted(places, 'place')} at {counted(steps, 'time')} is "
-                f"{work / MAX_WORK:.1f} times the work that one request may ask of this method. "
-                "Ask for fewer, use fewer neighbors, or use the interpolate command."
-            )
+        return cost * (2 * steps if extension else 1 + (steps - 1) / 4)
 
 
 @lru_cache(maxsize=256)
@@ -110,10 +85,3 @@ def _served(kind: str, step: Any, time_scale: float | None, given: tuple[Any, ..
         method.time_scale = extension_scale
     limit_neighbors(method, "the service")
     return ServedMethod(method)
-
-
-def limit_neighbors(method: Method, where: str) -> None:
-    neighbors = getattr(method, "neighbors", 0)
-    if method.name != "idw" if neighbors == "all" else neighbors > MAX_NEIGHBORS:
-        message = f"neighbors can be at most {MAX_NEIGHBORS} in {where}, or all for idw"
-        raise InterpolationError(message, "neighbors")

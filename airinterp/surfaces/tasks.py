@@ -1,5 +1,6 @@
 """Keeps the shared datasets' geometry and frames built."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from celery import shared_task
@@ -11,6 +12,7 @@ from airinterp.surfaces import frames
 from airinterp.surfaces.build import pending, prepare, prune_frames
 from airinterp.surfaces.models import BuildState
 from airinterp.surfaces.snapshot import current
+from airinterp.surfaces.triangles import delete_unlisted_triangles
 from ingest.models import Dataset
 
 # Longer than any one batch, and the longest that a killed worker holds up a build.
@@ -50,6 +52,16 @@ def catch_up() -> None:
 @shared_task(every=3600)
 def tidy() -> None:
     frames.delete_stray_files()
+
+
+@shared_task(every=24 * 3600)
+def review() -> None:
+    """An upgrade or a changed setting outdates what is built with no change to the readings."""
+    for dataset in Dataset.objects.filter(buildstate__isnull=False, owner=None):
+        build.delay(dataset.pk)
+    for dataset in Dataset.objects.exclude(kind=Dataset.Kind.STREAM):
+        with suppress(Dataset.DoesNotExist):
+            delete_unlisted_triangles(dataset)
 
 
 def _build_version(dataset: Dataset) -> bool:

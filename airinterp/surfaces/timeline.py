@@ -4,6 +4,7 @@ import statistics
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 from airinterp.surfaces.labels import labels
@@ -66,6 +67,15 @@ class Timeline:
     @cached_property
     def most_sites(self) -> int:
         return max(self.site_counts, default=0)
+
+    @cached_property
+    def _readings_before(self) -> list[int]:
+        return list(accumulate(self.site_counts, initial=0))
+
+    def readings(self, first: int, last: int) -> int:
+        """How many the steps in a range hold."""
+        rows = self.between(first, last)
+        return self._readings_before[rows.stop] - self._readings_before[rows.start]
 
     def superseded(self) -> bool:
         """Whether the dataset has changed since. What is stored may then be newer than this."""

@@ -44,7 +44,7 @@ def warm_up(tuning: bool = True) -> None:
 
 
 def _read(method: Method, times: Times) -> None:
-    grid = MercatorGrid(-106, 34, -99, 41, 32, 32)
+    grid = MercatorGrid(-106, 34, -99, 41, 8, 8)
     point = np.array([-102.0]), np.array([37.0])
     for surface in (method.surface(times), method.surface(times[:1])):
         surface.at(*point)

@@ -1,7 +1,7 @@
 """A stream's windows, served as any other dataset's steps are."""
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,15 +11,13 @@ from numpy.typing import NDArray
 
 from airinterp.streams import stored
 from airinterp.surfaces.estimator import Estimator
-from airinterp.surfaces.provider import Blank, SurfaceProvider, SurfaceRun
+from airinterp.surfaces.limits import share_of_windows
+from airinterp.surfaces.provider import Blank, Demand, SurfaceProvider, SurfaceRun
 from airinterp.surfaces.snapshot import Bounds, Snapshot
 from airinterp.surfaces.timeline import Timeline
 from interpolation.arrays import Floats
-from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
 from interpolation.surface import Surface
-
-MAX_WINDOWS_A_REQUEST = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +48,9 @@ class WindowProvider(SurfaceProvider):
     def key(self, first: int, last: int) -> Hashable:
         return self.timeline.identity, first, last, self.timeline.fingerprint(first, last)
 
-    def require_work(self, places: int, steps: int) -> None:
-        """Reading a cell is so cheap that the routes' limits on size are enough."""
-
-    def require_runs(self, count: int, steps: int) -> None:
-        if count * steps > MAX_WINDOWS_A_REQUEST:
-            raise InterpolationError(
-                f"A request can read {MAX_WINDOWS_A_REQUEST:,} windows at most"
-            )
+    def require(self, demands: Iterable[Demand], monitor_steps: int = 0) -> float:
+        """Reading a cell is so cheap that the routes' limits on size are enough for places."""
+        return share_of_windows(sum(self.timeline.readings(d.first, d.last) for d in demands))
 
     def _build(self, first: int, last: int) -> SurfaceRun:
         surfaces = [self._surface(tick) for tick in range(first, last + 1, self.timeline.step)]

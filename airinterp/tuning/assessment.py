@@ -18,6 +18,8 @@ from interpolation.validation import validate
 from interpolation.validation.holdout import Progress
 
 STEPS = 72
+# Validated first where there is no report yet: all 72 take minutes while the map is being built.
+FIRST_STEPS = 3
 
 # Renewed after every fold, and the longest that a killed worker holds up the next try.
 _LEASE = timedelta(minutes=2)
@@ -57,15 +59,20 @@ def assess(dataset: Dataset, pollutant: str) -> None:
     def renew(done: int, total: int) -> None:
         row.update(leased_until=timezone.now() + _LEASE)
 
-    period = Period.of(dataset, pollutant, newest=STEPS)
-    row.update(
-        report=_report(period, renew),
-        end=period.times[-1] if period else None,
-        steps=len(period),
-        revision=period.revision,
-        finished=timezone.now(),
-        leased_until=None,
-    )
+    def store(period: Period) -> None:
+        row.update(
+            report=_report(period, renew),
+            end=period.times[-1] if period else None,
+            steps=len(period),
+            revision=period.revision,
+            finished=timezone.now(),
+        )
+
+    whole = Period.of(dataset, pollutant, newest=STEPS)
+    if len(whole) >= 4 * FIRST_STEPS and row.filter(finished=None).exists():
+        store(Period.of(dataset, pollutant, newest=FIRST_STEPS))
+    store(whole)
+    row.update(leased_until=None)
 
 
 def _report(period: Period, progress: Progress) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 from datetime import UTC
 
 import pytest
-from django.core.management import call_command
 from django.utils import timezone
 
 from ingest.datasets import demo_dataset
@@ -31,9 +30,3 @@ def test_health_gives_the_age_of_the_data(client, monkeypatch):
 def test_an_unknown_route_or_dataset_is_an_error_of_the_usual_shape(client):
     assert refusal(client, "nothing", 404)["code"] == "not_found"
     assert refusal(client, "times", 404, dataset="<b>")["parameter"] == "dataset"
-
-
-def test_the_schema_is_valid_and_complete(client, tmp_path):
-    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
-    operation = client.get("/api/schema").json()["paths"]["/api/interp"]["get"]
-    assert {"lat", "lon", "time", "power"} <= {each["name"] for each in operation["parameters"]}

@@ -92,7 +92,7 @@ def test_a_body_over_a_limit_is_refused(client, settings, limit):
     assert fault(response) == (413, "too_large", None)
 
 
-@pytest.mark.parametrize("body", [b"{", b"[" * 100_000, b"\xff", b"[]", b"NaN"], ids=len)
+@pytest.mark.parametrize("body", [b"{", b"[" * 60_000, b"\xff", b"[]", b"NaN"], ids=len)
 def test_a_malformed_body_is_a_bad_request(client, body):
     assert fault(post(client, "/api/auth/login", body))[0] == 400
 

@@ -1,3 +1,0 @@
-"""Moved to `airinterp.api.parameters`."""
-
-from airinterp.api.parameters import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `airinterp.api.question`."""
-
-from airinterp.api.question import *  # noqa: F403

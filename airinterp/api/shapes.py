@@ -1,3 +1,0 @@
-"""Moved to `airinterp.api.serializers`."""
-
-from airinterp.api.serializers import *  # noqa: F403

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from airinterp.surfaces.cache import SizedCache as Memory
-
-__all__ = ["Memory"]

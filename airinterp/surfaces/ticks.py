@@ -1,3 +1,0 @@
-"""Moved to `airinterp.surfaces.times`."""
-
-from airinterp.surfaces.times import *  # noqa: F403
