@@ -37,8 +37,8 @@ def _kriging(samples: Samples) -> None:
     """We fit the variogram, and PyKrige is handed it. Its fast backend is for the plane only."""
     grid = Grid(-125, 24, -66, 50, 500, 200)
     ours = timed(lambda: Kriging(distance="planar").fit(samples).predict_grid(grid))
-    variogram = Kriging(distance="planar").fit(samples).variogram
-    settings = {"sill": 1.0, "range": variogram.range, "nugget": variogram.nugget}
+    variogram = Kriging(distance="planar").fit(samples).tuning
+    settings = {"sill": 1.0, "range": variogram["range"], "nugget": variogram["nugget"]}
 
     def pykrige() -> Floats:
         model = OrdinaryKriging(samples.lon, samples.lat, samples.value, "exponential", settings)

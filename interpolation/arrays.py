@@ -1,6 +1,6 @@
 """Turns what callers pass into checked arrays, once, at the boundary."""
 
-from datetime import UTC, date, datetime
+from datetime import MAXYEAR, MINYEAR, UTC, date, datetime
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
         floats = np.ascontiguousarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InterpolationError(f"{name} must be numbers: {error}", name) from None
     # Numba compiles a second copy of a kernel for read-only arrays, such as polars hands out.
     return _flat(floats if floats.flags.writeable else floats.copy(), name)
@@ -48,9 +48,15 @@ def as_times(values: Any, name: str = "time") -> Times:
 
 def as_times_or_missing(values: Any, name: str = "time") -> Times:
     """`as_times`, with NaT for a missing entry."""
-    array = _flat(np.atleast_1d(np.asarray(values)), name)
+    try:
+        array = np.atleast_1d(np.asarray(values))
+    except ValueError as error:
+        raise InterpolationError(f"{name} must be one column of times: {error}", name) from None
+    _flat(array, name)
     if array.dtype.kind != "M":
         array = np.array([_instant(item, name) for item in array.tolist()], dtype=TIME)
+    elif np.datetime_data(array.dtype)[0] != "ns":
+        _require_years(array, name)
     return np.array(array, dtype=TIME)
 
 
@@ -70,6 +76,17 @@ def same_length(**arrays: NDArray[Any]) -> None:
     if len({len(array) for array in arrays.values()}) > 1:
         lengths = ", ".join(f"{name} has {len(array)}" for name, array in arrays.items())
         raise InterpolationError(f"The arrays must have one length, but {lengths}")
+
+
+def _require_years(times: Times, name: str) -> None:
+    """Beyond these years, a time in microseconds or the lag added to it could overflow."""
+    for time in (np.fmin.reduce(times), np.fmax.reduce(times)) if len(times) else ():
+        year = int(time.astype("datetime64[Y]").astype(np.int64)) + 1970
+        if not (np.isnat(time) or MINYEAR <= year <= MAXYEAR):
+            message = (
+                f"{name} {time} is outside the years {MINYEAR} to {MAXYEAR}. Is its unit right?"
+            )
+            raise InterpolationError(message, name)
 
 
 def _flat(array: NDArray[Any], name: str) -> NDArray[Any]:

@@ -1,5 +1,7 @@
 """Distances on the sphere and the plane, and the Web Mercator projection."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,13 +19,14 @@ def embed(lon: Floats, lat: Floats, distance: str) -> Floats:
     On the sphere they are in km, and a straight line is the chord under the great circle.
     A row of longitudes and a column of latitudes give a grid's cells, row by row.
     """
-    points = np.zeros((*np.broadcast(lon, lat).shape, 3))
+    points = np.empty((*np.broadcast(lon, lat).shape, 3))
     if distance == "planar":
-        points[..., 0], points[..., 1] = lon, lat
+        points[..., 0], points[..., 1], points[..., 2] = lon, lat, 0.0
     else:
         east, north = np.radians(lon), np.radians(lat)
         ring, points[..., 2] = EARTH_RADIUS_KM * np.cos(north), EARTH_RADIUS_KM * np.sin(north)
-        points[..., 0], points[..., 1] = ring * np.cos(east), ring * np.sin(east)
+        np.multiply(ring, np.cos(east), out=points[..., 0])
+        np.multiply(ring, np.sin(east), out=points[..., 1])
     return points.reshape(-1, 3)
 
 
@@ -57,3 +60,11 @@ def to_mercator(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
 def from_mercator(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     north = np.arctan(np.sinh(y / MERCATOR_RADIUS_M))
     return np.degrees(x / MERCATOR_RADIUS_M), np.degrees(north)
+
+
+def straight_length(length: float, distance: str) -> float:
+    """The line between `embed`ded points that are `length` apart, with room for rounding."""
+    if distance == "sphere":
+        diameter = 2 * EARTH_RADIUS_KM
+        length = diameter * math.sin(min(length / diameter, math.pi / 2))
+    return length * (1 + 1e-12)

@@ -1,4 +1,4 @@
-"""The error that every kind of bad input raises."""
+"""The error that every kind of bad input raises, and the one warning."""
 
 
 class InterpolationError(ValueError):
@@ -7,3 +7,7 @@ class InterpolationError(ValueError):
     def __init__(self, message: str, parameter: str | None = None) -> None:
         super().__init__(message)
         self.parameter = parameter
+
+
+class NoEffectWarning(UserWarning):
+    """A parameter was given that the others leave with no effect."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from interpolation.arrays import Floats
-from interpolation.distance import EARTH_RADIUS_KM
+from interpolation.distance import KM_PER_DEGREE
 from interpolation.samples import Samples
 
 TICKS_PER_DAY = 86_400_000_000
@@ -29,9 +29,8 @@ def time_scale_for(lon: Floats, lat: Floats, days: float, distance: str) -> floa
     """`default_time_scale` for sites that report over so many days."""
     width, height = float(np.ptp(lon)), float(np.ptp(lat))
     if distance == "sphere":
-        km_per_degree = math.radians(EARTH_RADIUS_KM)
         middle = math.radians((lat.min() + lat.max()) / 2)
-        width, height = _span(lon) * km_per_degree * math.cos(middle), height * km_per_degree
+        width, height = _span(lon) * KM_PER_DEGREE * math.cos(middle), height * KM_PER_DEGREE
     extent = (width + height) / 2
     return extent / days if extent > 0 and days > 0 else 1.0
 

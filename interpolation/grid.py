@@ -16,6 +16,8 @@ from interpolation.errors import InterpolationError
 class Grid:
     """A raster given by its outer edges. Values stand at cell centres; row 0 is in the north.
 
+    Edges are in the samples' coordinates, and `width` and `height` count cells.
+
     >>> Grid(0, 0, 4, 2, width=2, height=2).lats
     array([1.5, 0.5])
     """
@@ -40,7 +42,8 @@ class Grid:
     def with_cell(cls, west: float, south: float, east: float, north: float, cell: float) -> Self:
         """Square cells. A size that does not divide the edges moves east and north outward."""
         _check_edges(west, south, east, north)
-        if not (0 < cell < math.inf and math.isfinite((east - west + north - south) / cell)):
+        sound = isinstance(cell, Real) and 0 < cell < math.inf
+        if not (sound and math.isfinite((east - west + north - south) / cell)):
             raise InterpolationError(f"The cell size must be above 0, not {cell}", "cell")
         width = max(1, math.ceil((east - west) / cell - 1e-9))
         height = max(1, math.ceil((north - south) / cell - 1e-9))
@@ -48,6 +51,7 @@ class Grid:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """(height, width), as a raster's array has it."""
         return self.height, self.width
 
     @property

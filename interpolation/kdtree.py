@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import int64, kernel, step
+from interpolation.compiling import inner, int64, kernel, lean, routine
 from interpolation.errors import InterpolationError
 from interpolation.threads import spread
 
@@ -85,7 +85,7 @@ class KDTree(NamedTuple):
         return Neighbors(np.append(0, np.cumsum(counts)), index, np.sqrt(squares))
 
 
-@step
+@routine
 def search(
     tree: KDTree,
     target: Floats,
@@ -124,13 +124,13 @@ def search(
     return size
 
 
-@step
+@inner
 def nearer_child(boxes: Floats, node: int, target: Floats) -> int:
     left = 2 * node
     return left + (_box_square(boxes, left + 1, target) < _box_square(boxes, left, target))
 
 
-@step
+@inner
 def next_node(node: int, pending: int) -> tuple[int, int]:
     """The closest sibling left to visit, or 0. `pending` has a bit per level, for a stack."""
     if pending == 0:
@@ -140,13 +140,13 @@ def next_node(node: int, pending: int) -> tuple[int, int]:
     return node ^ 1, pending ^ 1
 
 
-@step
+@inner
 def leaf_rows(tree: KDTree, node: int) -> tuple[int, int]:
     leaves, points = len(tree.boxes) // 2, len(tree.order)
     return (node - leaves) * points // leaves, (node - leaves + 1) * points // leaves
 
 
-@step
+@inner
 def _box_square(boxes: Floats, node: int, target: Floats) -> float:
     square = 0.0
     for axis in range(len(target)):
@@ -155,7 +155,7 @@ def _box_square(boxes: Floats, node: int, target: Floats) -> float:
     return square
 
 
-@step
+@inner
 def _insert(found: Indices, squares: Floats, size: int, row: int, square: float) -> int:
     slot = size
     while slot and (
@@ -186,7 +186,7 @@ def _search_each(
     return counts, found[:used], squares[:used]
 
 
-@step
+@lean
 def _arrange(points: Floats, order: Indices, boxes: Floats) -> None:
     """Level by level, splits each node's points at the median of its widest axis."""
     width = 1
@@ -200,7 +200,7 @@ def _arrange(points: Floats, order: Indices, boxes: Floats) -> None:
         width *= 2
 
 
-@step
+@routine
 def _enclose(points: Floats, first: int, last: int, box: Floats) -> int:
     """Fills in the box around some points, and returns its widest axis."""
     widest = 0
@@ -214,7 +214,7 @@ def _enclose(points: Floats, first: int, last: int, box: Floats) -> int:
     return widest
 
 
-@step
+@routine
 def _partition(points: Floats, order: Indices, low: int, high: int, middle: int, axis: int) -> None:
     """Hoare's selection: no point before `middle` ends up above any point from there on."""
     while low < high:

@@ -1,7 +1,6 @@
 """What every method shares: its parameters, `fit`, and the ways to predict."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
@@ -20,18 +19,35 @@ from interpolation.arrays import (
 from interpolation.distance import require_degrees
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
-from interpolation.parameters import PARAMETERS, Lag, to_json
+from interpolation.parameters import (
+    PARAMETERS,
+    Lag,
+    idle_parameters,
+    require_level,
+    to_json,
+    warn_of_idle,
+)
 from interpolation.samples import Samples
 from interpolation.surface import Estimates, Surface
 
 
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Method(ABC):
-    """A way to estimate. Its dataclass fields are its parameters, named in `PARAMETERS`.
+    """A way to estimate: the base of `IDW`, `ShapeFunctions`, `RBF`, `Kriging` and `Auto`.
 
-    A subclass gives `_surface`, and overrides the other private hooks where it can do better.
-    Hooks get checked arrays, and times as ticks: microseconds since 1970, or 0 with no time.
+    Lengths are in km with `distance="sphere"`, and in the coordinates' own units with "planar".
+    `time_scale` is a length per day, for `approach="extension"`. `max_lag` is a timedelta, text
+    such as "3h", None for no limit, or "auto" to follow the samples. `extrapolate` carries a site
+    past its first or last reading, for "reduction". `reach` is a length, beyond which from every
+    site there is no estimate.
+
+    Positions are degrees on the sphere, and times are UTC instants. Estimates are in the units of
+    the samples' values, and NaN where there is none.
     """
+
+    # The dataclass fields are the parameters, named in `PARAMETERS`. A subclass gives `_surface`,
+    # and overrides the other private hooks where it can do better. Hooks get checked arrays, and
+    # times as ticks: microseconds since 1970, or 0 with no time.
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -46,17 +62,29 @@ class Method(ABC):
 
     def __new__(cls, *_: Any, **settings: Any) -> Self:
         """Refuses another method's parameter with the same error as `registry.build`."""
+        taken = {field.name for field in fields(cls) if field.init}
         for name in settings:
-            if name not in cls.__dataclass_fields__:
+            if name not in taken:
                 from interpolation.registry import not_taken
 
                 raise not_taken(cls, name)
+        warn_of_idle(settings, settings)
         return super().__new__(cls)
 
     def __post_init__(self) -> None:
         self._samples: Samples | None = None
         for name in self.parameter_names():
             setattr(self, name, PARAMETERS[name].parse(getattr(self, name)))
+        for name in idle_parameters(vars(self)).keys() & self.parameter_names():
+            setattr(self, name, getattr(type(self), name))
+
+    def __repr__(self) -> str:
+        changed = [
+            f"{name}={to_json(getattr(self, name))!r}"
+            for name in self.parameter_names()
+            if to_json(getattr(self, name)) != getattr(type(self), name)
+        ]
+        return f"{type(self).__name__}({', '.join(changed)})"
 
     @classmethod
     def parameter_names(cls) -> list[str]:
@@ -83,7 +111,7 @@ class Method(ABC):
         return default_lag(self.samples)
 
     def context(self, lag: np.timedelta64) -> np.timedelta64:
-        """How far from a time, either way, a sample can still change that time's estimates."""
+        """How far from a whole hour, either way, a sample can still change its estimates."""
         return lag
 
     def fit(self, samples: Samples) -> Self:
@@ -96,11 +124,11 @@ class Method(ABC):
         return self
 
     def surface(self, times: Any = None) -> Surface:
-        """The estimates at `times`, to be read at many places without repeating work."""
+        """Internal: the estimates at `times`, to be read many times over with checked arrays."""
         return self._surface(self._ticks(times))
 
     def predict(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> Floats:
-        """One estimate per row; NaN where there is none. One time may serve all rows."""
+        """One estimate per row: shape (len(lon),). One time may serve all rows."""
         return self._paired(*self._rows(lon, lat, time))
 
     def predict_series(self, lon: ArrayLike, lat: ArrayLike, times: Any = None) -> Floats:
@@ -109,7 +137,10 @@ class Method(ABC):
         return self.surface(times).at(*places)
 
     def predict_grid(self, grid: Grid, times: Any = None) -> Floats:
-        """Shape (len(times), height, width)."""
+        """Every cell's centre at every time: shape (len(times), height, width)."""
+        if not isinstance(grid, Grid):
+            message = "predict_grid takes Grid(west, south, east, north, width, height)"
+            raise InterpolationError(message, "grid")
         self._check_range(grid.lons, grid.lats)
         return self.surface(times).on(grid)
 
@@ -124,8 +155,9 @@ class Method(ABC):
         self, lon: ArrayLike, lat: ArrayLike, time: Any = None, level: float = 0.9
     ) -> Estimates:
         """`predict` and `predict_interval` in one pass."""
-        if not 0 < level < 1:
-            raise InterpolationError(f"level must be between 0 and 1, not {level}", "level")
+        if not self.has_intervals:
+            raise InterpolationError(f"{self.name} has no intervals; kriging and auto do", "method")
+        require_level(level)
         return self._paired_intervals(*self._rows(lon, lat, time), level)
 
     def _fit(self) -> None:  # noqa: B027
@@ -136,24 +168,18 @@ class Method(ABC):
 
     def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
         values = np.empty(len(lon))
-        for surface, rows in self._by_time(ticks):
-            values[rows] = surface.at(lon[rows], lat[rows])[0]
+        for step, rows in rows_by_time(ticks):
+            values[rows] = self._surface(step).at(lon[rows], lat[rows])[0]
         return values
 
     def _paired_intervals(
         self, lon: Floats, lat: Floats, ticks: Indices, level: float
     ) -> Estimates:
         value, low, high = np.empty((3, len(lon)))
-        for surface, rows in self._by_time(ticks):
-            part = surface.intervals_at(lon[rows], lat[rows], level)
+        for step, rows in rows_by_time(ticks):
+            part = self._surface(step).intervals_at(lon[rows], lat[rows], level)
             value[rows], low[rows], high[rows] = part.value[0], part.low[0], part.high[0]
         return Estimates(value, low, high)
-
-    def _by_time(self, ticks: Indices) -> Iterator[tuple[Surface, Indices]]:
-        order = np.argsort(ticks, kind="stable")
-        steps, first = np.unique(ticks[order], return_index=True)
-        for step, rows in zip(steps, np.split(order, first[1:]), strict=False):
-            yield self._surface(np.array([step])), rows
 
     def _rows(self, lon: ArrayLike, lat: ArrayLike, time: Any) -> tuple[Floats, Floats, Indices]:
         x, y = self._places(lon, lat)
@@ -178,6 +204,13 @@ class Method(ABC):
     def _check_range(self, lon: Floats, lat: Floats) -> None:
         if self.distance == "sphere":
             require_degrees(lon, lat)
+
+
+def rows_by_time(ticks: Indices) -> list[tuple[Indices, Indices]]:
+    """Each distinct time, as an array of one, with the rows that have it."""
+    order = np.argsort(ticks, kind="stable")
+    steps, first = np.unique(ticks[order], return_index=True)
+    return list(zip(steps[:, None], np.split(order, first[1:]), strict=False))
 
 
 def default_lag(samples: Samples) -> np.timedelta64:

@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 
-from interpolation.errors import InterpolationError
+from interpolation.errors import InterpolationError, NoEffectWarning
 
 Lag = np.timedelta64 | timedelta | str | int | None
 
@@ -26,6 +28,7 @@ KERNELS = (
     "trefftz_biharmonic",
     "trefftz_polyharmonic",
 )
+_SCALE_FREE = ("thin_plate", "polyharmonic")
 
 _SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _LONGEST_LAG_DAYS = 365_000
@@ -59,6 +62,34 @@ def to_json(value: Any) -> Any:
         if seconds % size == 0:
             return f"{int(seconds // size)}{unit}" if seconds else "0"
     return f"{seconds:f}s"
+
+
+def idle_parameters(settings: Mapping[str, Any]) -> dict[str, str]:
+    """The parameters that others in `settings` leave with no effect, each with that other one."""
+    approach = PARAMETERS["approach"].parse(settings.get("approach", "reduction"))
+    kernel = PARAMETERS["kernel"].parse(settings.get("kernel", "thin_plate"))
+    idle = {"time_scale" if approach == "reduction" else "extrapolate": f"approach {approach}"}
+    return idle | ({"radius": f"kernel {kernel}"} if kernel in _SCALE_FREE else {})
+
+
+def in_force(settings: Mapping[str, Any]) -> dict[str, Any]:
+    idle = idle_parameters(settings)
+    return {name: value for name, value in settings.items() if name not in idle}
+
+
+def warn_of_idle(settings: Mapping[str, Any], names: Collection[str]) -> None:
+    """Tells the caller's caller of those `names` that are set and have no effect.
+
+    It is no error, so that a loop over approaches or kernels can pass the same arguments.
+    """
+    for name, cause in idle_parameters(settings).items():
+        if name in names and PARAMETERS[name].parse(settings[name]):
+            warnings.warn(f"{name} has no effect with {cause}", NoEffectWarning, stacklevel=3)
+
+
+def require_level(level: float) -> None:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise InterpolationError(f"level must be between 0 and 1, not {level!r}", "level")
 
 
 def _positive(given: Any) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
 from interpolation.compiling import int64, kernel
-from interpolation.distance import EARTH_RADIUS_KM, embed
+from interpolation.distance import embed, straight_length
 from interpolation.grid import Grid
 from interpolation.kdtree import KDTree, search
 from interpolation.method import Method
@@ -16,14 +16,6 @@ from interpolation.reduction import site_values
 from interpolation.threads import spread
 
 _CHUNK = 8192
-
-
-def straight_length(length: float, distance: str) -> float:
-    """The line between `embed`ded points that are `length` apart, with room for rounding."""
-    if distance == "sphere":
-        diameter = 2 * EARTH_RADIUS_KM
-        length = diameter * math.sin(min(length / diameter, math.pi / 2))
-    return length * (1 + 1e-12)
 
 
 @dataclass(frozen=True, eq=False)

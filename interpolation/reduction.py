@@ -3,7 +3,7 @@
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import step
+from interpolation.compiling import inner, lean
 from interpolation.samples import Samples
 from interpolation.threads import spread
 
@@ -40,7 +40,7 @@ def site_values(
     return values
 
 
-@step
+@inner
 def locate(ticks: Indices, first: int, last: int, tick: int, guess: int) -> int:
     """The first row of `first:last` that is not before `tick`, or `last`.
 
@@ -61,7 +61,7 @@ def locate(ticks: Indices, first: int, last: int, tick: int, guess: int) -> int:
     return first
 
 
-@step
+@inner
 def between(
     ticks: Indices, values: Floats, before: int, after: int, tick: int, lag: int, extrapolate: bool
 ) -> float:
@@ -78,7 +78,7 @@ def between(
     return np.nan
 
 
-@step
+@lean
 def _fill(
     ticks: Indices,
     values: Floats,

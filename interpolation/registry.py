@@ -6,42 +6,45 @@ from typing import Any
 
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
+from interpolation.parameters import in_force, warn_of_idle
 
-DEFAULT_METHOD = "auto"
+__all__ = ["DEFAULT_METHOD", "METHODS", "build", "method_class"]
 
-# Imported on first use, since loading a method's kernels takes a noticeable moment.
-METHODS = {
-    "idw": "interpolation.idw:IDW",
-    "sf": "interpolation.shape_functions:ShapeFunctions",
-    "rbf": "interpolation.rbf:RBF",
-    "kriging": "interpolation.kriging:Kriging",
-    "auto": "interpolation.auto:Auto",
+# Imported on first use, since importing Numba takes a noticeable moment.
+CLASSES = {
+    "idw": ("interpolation.idw", "IDW"),
+    "sf": ("interpolation.shape_functions", "ShapeFunctions"),
+    "rbf": ("interpolation.rbf", "RBF"),
+    "kriging": ("interpolation.kriging", "Kriging"),
+    "auto": ("interpolation.auto", "Auto"),
 }
+METHODS = tuple(CLASSES)
+DEFAULT_METHOD = "auto"
 
 
 def method_class(name: str) -> type[Method]:
+    """The class of one of `METHODS`.
+
+    >>> method_class("sf").__name__
+    'ShapeFunctions'
+    """
     try:
-        module, attribute = METHODS[str(name).strip().lower()].split(":")
+        module, class_name = CLASSES[str(name).strip().lower()]
     except KeyError:
         message = f"method must be one of {', '.join(METHODS)}, not {name!r}"
         raise InterpolationError(message, "method") from None
-    return getattr(import_module(module), attribute)
-
-
-def methods_taking(parameter: str) -> list[str]:
-    return [name for name in METHODS if parameter in method_class(name).parameter_names()]
-
-
-def not_taken(kind: type[Method], parameter: str) -> InterpolationError:
-    others = ", ".join(methods_taking(parameter))
-    hint = f"it is a parameter of {others}" if others else "no method does"
-    return InterpolationError(f"{kind.name} does not take {parameter}; {hint}", parameter)
+    return getattr(import_module(module), class_name)
 
 
 def build(settings: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> Method:
     """The method that `settings` describe: `method` and its parameters, as text or as values.
 
-    `defaults` fill in parameters that the method takes and `settings` leave out.
+    A setting that the method does not take is an error, and one that has no effect gets a warning.
+    `defaults` fill in parameters that `settings` leave out, and are skipped in silence where they
+    do not apply.
+
+    >>> build({"method": "idw", "power": "2"}, defaults={"reach": 300, "max_edge": 1000})
+    IDW(reach=300.0, power=2.0)
     """
     given = dict(settings)
     kind = method_class(given.pop("method", DEFAULT_METHOD))
@@ -50,4 +53,12 @@ def build(settings: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
         # A method with no choice of approach works by reduction, so asking for that is no error.
         if name not in taken and (name, str(value).strip().lower()) != ("approach", "reduction"):
             raise not_taken(kind, name)
-    return kind(**{k: v for k, v in {**(defaults or {}), **given}.items() if k in taken})
+    chosen = {name: value for name, value in {**(defaults or {}), **given}.items() if name in taken}
+    warn_of_idle(chosen, given)
+    return kind(**in_force(chosen))
+
+
+def not_taken(kind: type[Method], parameter: str) -> InterpolationError:
+    others = [name for name in METHODS if parameter in method_class(name).parameter_names()]
+    hint = f"it is a parameter of {', '.join(others)}" if others else "no method does"
+    return InterpolationError(f"{kind.name} does not take {parameter}; {hint}", parameter)

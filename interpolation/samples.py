@@ -34,9 +34,12 @@ class Sites:
         return len(self.lon)
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Samples:
     """Values measured at places and, unless `time` is None, at UTC instants.
+
+    Takes columns of one length: degrees (or any unit, for planar distance), times as datetime64,
+    datetimes or ISO 8601 text, and values in any unit.
 
     Rows with no value are dropped, and rows at the same place and time are averaged. The rest
     are sorted by longitude, latitude and time, so that no result depends on the order given.
@@ -71,6 +74,10 @@ class Samples:
     def __len__(self) -> int:
         return len(self.value)
 
+    def __repr__(self) -> str:
+        steps = 0 if self.time is None else len(self.steps)
+        return f"<Samples: values={len(self)}, sites={len(self.sites)}, steps={steps}>"
+
     @cached_property
     def sites(self) -> Sites:
         first = np.flatnonzero(_starts_run(self.lon, self.lat))
@@ -92,6 +99,11 @@ class Samples:
         return np.unique(self.ticks).view(TIME)
 
     def subset(self, keep: Mask) -> "Samples":
+        """The rows at which `keep`, a boolean array in the order of `value`, is true."""
+        keep = np.asarray(keep)
+        if keep.dtype != bool or keep.shape != self.value.shape:
+            message = f"keep must be true or false for each of the {len(self):,} samples"
+            raise InterpolationError(message, "keep")
         time = None if self.time is None else self.time[keep]
         return Samples(self.lon[keep], self.lat[keep], time, self.value[keep])
 

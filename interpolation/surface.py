@@ -1,6 +1,7 @@
 """A fitted method held at fixed times."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from interpolation.arrays import Floats
@@ -10,11 +11,14 @@ from interpolation.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Values with the bounds of their intervals; three arrays of one shape."""
+    """Values with the bounds of their intervals: three arrays of one shape, in one unit."""
 
     value: Floats
     low: Floats
     high: Floats
+
+    def apply(self, change: Callable[[Floats], Floats]) -> "Estimates":
+        return Estimates(change(self.value), change(self.low), change(self.high))
 
 
 class Surface(ABC):
@@ -40,5 +44,4 @@ class Surface(ABC):
 
     def intervals_on(self, grid: Grid, level: float) -> Estimates:
         flat = self.intervals_at(*grid.centres(), level)
-        shape = (len(flat.value), *grid.shape)
-        return Estimates(*(part.reshape(shape) for part in (flat.value, flat.low, flat.high)))
+        return flat.apply(lambda part: part.reshape(len(part), *grid.shape))

@@ -8,7 +8,7 @@ import numpy as np
 from interpolation.arrays import Floats, Indices, Mask
 from interpolation.auto.cover import Cover, gather, weight
 from interpolation.auto.patches import Patches, Shape, read_doubt, read_value
-from interpolation.compiling import kernel, step
+from interpolation.compiling import int64, kernel, routine
 from interpolation.kdtree import KDTree, search
 
 
@@ -20,7 +20,7 @@ class Layers(NamedTuple):
     own: Floats  # (times, sites)
 
 
-class Rules(NamedTuple):
+class BlendRules(NamedTuple):
     period: float  # of longitude; infinite on the plane
     reach: float  # as a straight line
     own_radius: float
@@ -54,7 +54,7 @@ def blend(
     `low` and `high` are quantiles of the scaled error. The tuples are plain because Numba takes
     longer to recognise a named one than to read a point.
     """
-    sites, fields, laws = KDTree(*tree), Layers(*layers), Rules(*rules)
+    sites, fields, laws = KDTree(*tree), Layers(*layers), BlendRules(*rules)
     found, squares = np.empty(len(sites.order), np.int64), np.empty(len(sites.order))
     nodes, area = np.empty(len(cover[0]), np.int64), np.empty(4)
     memo, every = np.empty(3), np.empty(0, np.bool_)
@@ -72,15 +72,16 @@ def blend(
         for place in range(len(lon)):
             column, narrowing = first + place, 1.0
             if beside[place] and reached[place]:
-                count = search(sites, targets[place], 8, laws.own_radius, every, found, squares)
-                share, own = _own(fields.own[time], found[:count], squares, laws.own_radius)
+                target, radius = targets[place], laws.own_radius
+                count = search(sites, target, int64(8), radius, every, found, squares)
+                share, own = _own(fields.own[time], found[:count], squares, radius)
                 out[0, time, column] = (1 - share) * out[0, time, column] + share * own
                 narrowing -= share * (1 - laws.gap_error)
             if len(out) > 1 and reached[place]:
                 _bound(laws, low * narrowing, high * narrowing, out, time, column)
 
 
-@step
+@routine
 def _within(
     tree: KDTree,
     usable: Mask,
@@ -98,7 +99,7 @@ def _within(
         for axis in range(3):
             moved += (targets[place, axis] - memo[axis]) ** 2
         if slack < 0 or moved >= slack * slack:
-            search(tree, targets[place], 1, np.inf, usable, found, squares)
+            search(tree, targets[place], int64(1), np.inf, usable, found, squares)
             nearest = math.sqrt(squares[0])
             inside, slack = nearest <= radius, abs(nearest - radius) * (1 - 1e-6)
             for axis in range(3):
@@ -106,13 +107,13 @@ def _within(
         out[place] = inside
 
 
-@step
+@routine
 def _read_field(
     cover: Cover,
     root: int,
     patches: Patches,
     shape: Shape,
-    rules: Rules,
+    rules: BlendRules,
     lon: Floats,
     lat: Floats,
     targets: Floats,
@@ -153,7 +154,7 @@ def _read_field(
             out[2, time, first + place] = remoteness / total
 
 
-@step
+@routine
 def _inside(box: Floats, lon: float, lat: float, period: float) -> tuple[float, float]:
     """The nearest position in the box."""
     if abs(lon - box[0]) > period / 2:
@@ -162,7 +163,7 @@ def _inside(box: Floats, lon: float, lat: float, period: float) -> tuple[float, 
     return east, min(max(lat, box[1] - box[3]), box[1] + box[3])
 
 
-@step
+@routine
 def _own(own: Floats, sites: Indices, squares: Floats, radius: float) -> tuple[float, float]:
     """The share that monitors right beside a place take of its estimate, and their value."""
     total = value = 0.0
@@ -175,8 +176,8 @@ def _own(own: Floats, sites: Indices, squares: Floats, radius: float) -> tuple[f
     return (total / (1 + total), value / total) if total else (0.0, 0.0)
 
 
-@step
-def _bound(rules: Rules, low: float, high: float, out: Floats, time: int, column: int) -> None:
+@routine
+def _bound(rules: BlendRules, low: float, high: float, out: Floats, time: int, column: int) -> None:
     """Turns a place's unrest and remoteness into the ends of its interval."""
     value, unrest, remoteness = out[0, time, column], out[1, time, column], out[2, time, column]
     power = rules.unrest_power * math.log(unrest) + rules.remoteness_power * math.log(remoteness)
@@ -189,7 +190,7 @@ def _bound(rules: Rules, low: float, high: float, out: Floats, time: int, column
     out[2, time, column] = max(value, _from_field(field + high * width, rules.offset))
 
 
-@step
+@routine
 def _from_field(field: float, offset: float) -> float:
     if math.isnan(offset) or math.isnan(field):
         return field

@@ -3,22 +3,21 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
 
 from interpolation.arrays import Floats
 from interpolation.auto.network import Network
 from interpolation.auto.surface import AutoSurface
-from interpolation.auto.tuning import LOG_ODDS, Tuning
+from interpolation.auto.tuning import LOG_ODDS, AutoTuning
 
 # Intervals never narrow with unrest, remoteness or level, whatever a week's errors suggest.
-_POWER_LIMITS = [(0.3, 1.2), (0.05, 1.0), (0.0, 1.0)]
+_LOWEST_POWERS, _HIGHEST_POWERS = (0.3, 0.05, 0.0), (1.2, 1.0, 1.0)
+_MOST_NEWTON_STEPS, _LONGEST_NEWTON_STEP = 20, 0.25
 # The default quantiles count as this many readings.
 _PRIOR_READINGS = 30
 _GAP_STEPS, _GAP_SHARE, _GAP_LEVEL = 20, 0.1, 0.9
 
 
-def calibrate(tuning: Tuning, observed: Floats, read: Floats) -> Tuning:
+def calibrate(tuning: AutoTuning, observed: Floats, read: Floats) -> AutoTuning:
     """`read` has rows of value, unrest and remoteness, as estimated for `observed`."""
     value, unrest, remoteness = read[:, read[1] > 0]
     observed, field = observed[read[1] > 0], tuning.to_field(value)
@@ -31,8 +30,8 @@ def calibrate(tuning: Tuning, observed: Floats, read: Floats) -> Tuning:
     scaled = errors / np.exp(np.einsum("i,in->n", powers, logs))
     width = float(np.quantile(np.abs(scaled), 0.7)) or float(np.abs(scaled).mean())
     share = len(errors) / (len(errors) + _PRIOR_READINGS)
-    measured = np.quantile(scaled / width, expit(LOG_ODDS))
-    quantiles = share * measured + (1 - share) * np.array(Tuning.quantiles)
+    measured = np.quantile(scaled / width, 1 / (1 + np.exp(-LOG_ODDS)))
+    quantiles = share * measured + (1 - share) * np.array(AutoTuning.quantiles)
     return replace(
         tuning,
         width=width,
@@ -41,7 +40,7 @@ def calibrate(tuning: Tuning, observed: Floats, read: Floats) -> Tuning:
     )
 
 
-def calibrate_gaps(tuning: Tuning, network: Network) -> Tuning:
+def calibrate_gaps(tuning: AutoTuning, network: Network) -> AutoTuning:
     """Narrows the intervals at monitors as far as the errors of filling some made gaps allow."""
     samples = network.samples
     steps = samples.steps.view(np.int64)
@@ -68,16 +67,26 @@ def calibrate_gaps(tuning: Tuning, network: Network) -> Tuning:
     return replace(tuning, gap_error=float(np.clip(needed, 0.1, 1)))
 
 
-def _powers(logs: Floats, sizes: Floats, tuning: Tuning) -> Floats:
+def _powers(logs: Floats, sizes: Floats, tuning: AutoTuning) -> Floats:
     """Maximum likelihood for Laplace errors whose scale is a product of powers."""
     start, caution = np.array(tuning.width_powers), 10 / len(sizes)
     sizes = sizes / sizes.mean()
 
-    def cost(powers: Floats) -> tuple[float, Floats]:
+    powers = start
+    # Newton's method. Importing SciPy's optimisers would take longer than tuning a national hour.
+    for _ in range(_MOST_NEWTON_STEPS):
         scaled = sizes * np.exp(-np.einsum("i,in->n", powers, logs))
         # A faulty monitor's errors would otherwise decide it all.
         scaled = np.minimum(scaled, np.quantile(scaled, 0.995)) + 1e-12
-        slope = caution * (powers - start) - np.einsum("in,n->i", logs, scaled) / scaled.sum()
-        return np.log(scaled.mean()) + caution / 2 * np.sum((powers - start) ** 2), slope
-
-    return minimize(cost, start, jac=True, bounds=_POWER_LIMITS, options={"maxiter": 20}).x
+        weighted = logs * (scaled / scaled.sum())
+        mean = weighted.sum(axis=1)
+        slope = caution * (powers - start) - mean
+        free = np.where(slope > 0, powers > _LOWEST_POWERS, powers < _HIGHEST_POWERS)
+        curvature = np.einsum("in,jn->ij", weighted, logs) - np.outer(mean, mean)
+        curvature = curvature * np.outer(free, free) + caution * np.eye(len(powers))
+        change = -np.linalg.solve(curvature, slope * free)
+        if (longest := np.abs(change).max()) < 1e-5:
+            break
+        powers = powers + change * min(1, _LONGEST_NEWTON_STEP / longest)
+        powers = powers.clip(_LOWEST_POWERS, _HIGHEST_POWERS)
+    return powers

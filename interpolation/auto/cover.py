@@ -11,7 +11,7 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices
 from interpolation.auto.patches import SITES
-from interpolation.compiling import kernel, step
+from interpolation.compiling import int64, kernel, routine
 from interpolation.distance import EARTH_RADIUS_KM
 from interpolation.kdtree import KDTree, search
 
@@ -45,7 +45,7 @@ def build_cover(
     return Cover(boxes, links), centres[leaves], members[leaves]
 
 
-@step
+@routine
 def gather(cover: Cover, root: int, area: Floats, period: float, found: Indices) -> int:
     """Finds the leaves whose weight reaches into the box `area`, and returns how many."""
     boxes, count = cover.boxes, 0
@@ -64,7 +64,7 @@ def gather(cover: Cover, root: int, area: Floats, period: float, found: Indices)
     return count
 
 
-@step
+@routine
 def weight(boxes: Floats, node: int, lon: float, lat: float, period: float) -> float:
     across, along = _apart(lon, boxes[node, 0], period), abs(lat - boxes[node, 1])
     if across >= _EDGE * boxes[node, 2] or along >= _EDGE * boxes[node, 3]:
@@ -72,12 +72,12 @@ def weight(boxes: Floats, node: int, lon: float, lat: float, period: float) -> f
     return _fade(across / boxes[node, 2]) * _fade(along / boxes[node, 3])
 
 
-@step
+@routine
 def _apart(one: float, other: float, period: float) -> float:
     return min(abs(one - other), period - abs(one - other))
 
 
-@step
+@routine
 def _fade(offset: float) -> float:
     inside = min((_EDGE - offset) * (1 / (_EDGE - _CORE)), 1.0)
     return inside * inside * (3 - 2 * inside)
@@ -105,7 +105,7 @@ def _split(tree: KDTree, root: Floats, sphere: bool) -> tuple[Floats, Indices, F
             for level in range(depth + 1):
                 links[above[level], 0] += 1
             wide, high = _place(boxes[node], sphere, centres[node])
-            search(tree, centres[node], SITES, np.inf, every, found, squares)
+            search(tree, centres[node], int64(SITES), np.inf, every, found, squares)
             for slot in range(members.shape[1]):
                 members[node, slot] = found[slot]
             crowded = sites > SITES and squares[SITES - 1] < _SURROUND**2 * (wide**2 + high**2)
@@ -118,7 +118,7 @@ def _split(tree: KDTree, root: Floats, sphere: bool) -> tuple[Floats, Indices, F
         room *= 4
 
 
-@step
+@routine
 def _place(box: Floats, sphere: bool, centre: Floats) -> tuple[float, float]:
     """Embeds a box's centre, and returns its half sides as distances."""
     if not sphere:
@@ -132,7 +132,7 @@ def _place(box: Floats, sphere: bool, centre: Floats) -> tuple[float, float]:
     return widest * math.radians(box[2]), EARTH_RADIUS_KM * math.radians(box[3])
 
 
-@step
+@routine
 def _halve(pending: Floats, top: int, axis: int) -> None:
     """Replaces the box at `top`, whose last column is its depth, with its two halves."""
     pending[top, 2 + axis] /= 2

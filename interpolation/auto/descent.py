@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from interpolation.arrays import Floats
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.tuning import AutoTuning
 
 # A bias of 2% of the mean costs as much as half a percent of error.
 _BIAS_COST = 20.0
@@ -29,7 +29,9 @@ class Knob:
     multiplies: bool = False
 
     def turned(self, start: float, strides: float) -> float:
-        return start * self.stride**strides if self.multiplies else start + self.stride * strides
+        value = start * self.stride**strides if self.multiplies else start + self.stride * strides
+        # At a limit, rounding could put it a hair beyond.
+        return min(max(value, self.lowest), self.highest)
 
     def limits(self, start: float) -> Floats:
         ends = np.array([self.lowest, self.highest])
@@ -46,9 +48,9 @@ class Descent:
 
     def __init__(
         self,
-        start: Tuning,
+        start: AutoTuning,
         knobs: Sequence[Knob],
-        estimate: Callable[[Tuning], Floats],
+        estimate: Callable[[AutoTuning], Floats],
         observed: Floats,
         caution: float,
     ) -> None:
@@ -61,7 +63,7 @@ class Descent:
         self._errors = self._errors_at(self._strides)
         self._least = self._loss(self._errors, self._strides)
 
-    def run(self) -> Tuning:
+    def run(self) -> AutoTuning:
         for _ in range(_ROUNDS):
             if np.abs(self._errors).mean() < 1e-7:
                 break
@@ -113,7 +115,7 @@ class Descent:
     def _errors_at(self, strides: Floats) -> Floats:
         return (self._estimate(self._tuning_at(strides)) - self._observed) / self._size
 
-    def _tuning_at(self, strides: Floats) -> Tuning:
+    def _tuning_at(self, strides: Floats) -> AutoTuning:
         changes: dict[str, Any] = {
             knob.name: knob.turned(getattr(self._start, knob.name), float(turn))
             for knob, turn in zip(self._knobs, strides, strict=True)

@@ -8,7 +8,7 @@ import numpy as np
 from interpolation.arrays import Floats, Indices
 from interpolation.auto.network import Network
 from interpolation.auto.screening import NEIGHBORS
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.tuning import AutoTuning
 from interpolation.compiling import kernel
 from interpolation.kdtree import KDTree
 
@@ -21,7 +21,7 @@ class History:
     change: Floats  # the weighted sum of the neighbours' changes from then to now
     support: Floats  # the sum of those weights
 
-    def filled(self, tuning: Tuning) -> Floats:
+    def filled(self, tuning: AutoTuning) -> Floats:
         """NaN for a site with no history. A site's reading at the time itself is not used."""
         steps = self.own.shape[1] - 1
         apart = np.abs(np.arange(steps) - steps // 2)
@@ -34,7 +34,7 @@ class History:
 
 
 def history(
-    network: Network, series: Floats, trust: Floats, sites: Indices, tuning: Tuning
+    network: Network, series: Floats, trust: Floats, sites: Indices, tuning: AutoTuning
 ) -> History:
     """That of some `sites`. `series` and `trust` have a row for every site of the network."""
     past = np.column_stack([series, network.level])

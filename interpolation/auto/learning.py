@@ -10,12 +10,12 @@ from interpolation.auto.calibration import calibrate, calibrate_gaps
 from interpolation.auto.descent import Descent, Knob
 from interpolation.auto.network import Network
 from interpolation.auto.trials import SiteTrials, gap_trials, site_trials
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.tuning import AutoTuning
 from interpolation.distance import embed
 from interpolation.errors import InterpolationError
 from interpolation.kdtree import KDTree
 from interpolation.samples import Samples
-from interpolation.validation import site_groups
+from interpolation.validation.folds import site_groups
 
 _FEWEST_GROUPS = 12
 _FEWEST_TRIALS = 50
@@ -32,7 +32,9 @@ _GAP_KNOBS = (
 )
 
 
-def learn(samples: Samples, distance: str, lag: np.timedelta64 | None, extrapolate: bool) -> Tuning:
+def learn(
+    samples: Samples, distance: str, lag: np.timedelta64 | None, extrapolate: bool
+) -> AutoTuning:
     """With too few sites to hide any, the defaults, scaled to the samples."""
     group = _groups(samples, distance)
     start = _with_levels(_scaled_defaults(samples, group, distance), samples)
@@ -57,13 +59,13 @@ def _groups(samples: Samples, distance: str) -> Indices:
     return np.arange(len(samples.sites))
 
 
-def _scaled_defaults(samples: Samples, group: Indices, distance: str) -> Tuning:
+def _scaled_defaults(samples: Samples, group: Indices, distance: str) -> AutoTuning:
     first = np.unique(group, return_index=True)[1]
     points = embed(samples.sites.lon[first], samples.sites.lat[first], distance)
     near = KDTree.build(points).nearest(points, 2)
     spacing = float(np.median(near.distance[near.start[1:] - 1])) or 1.0
     waits = np.diff(samples.ticks)[np.diff(samples.site) == 0]
-    return Tuning(
+    return AutoTuning(
         distance=distance,
         spacing=spacing,
         rough_range=3 * spacing,
@@ -85,7 +87,7 @@ def _root_offset(values: Floats) -> float | None:
     return 0.1 * size if skewed else None
 
 
-def _with_levels(tuning: Tuning, samples: Samples) -> Tuning:
+def _with_levels(tuning: AutoTuning, samples: Samples) -> AutoTuning:
     """A site's level is its mean, corrected for the times at which it happened to report."""
     field, count = tuning.to_field(samples.value), np.diff(samples.sites.start)
     step = np.searchsorted(samples.steps.view(np.int64), samples.ticks)
@@ -99,19 +101,19 @@ def _with_levels(tuning: Tuning, samples: Samples) -> Tuning:
     return replace(tuning, lon=lon, lat=lat, level=levels)
 
 
-def _with_gaps_tuned(network: Network, tuning: Tuning) -> Tuning:
+def _with_gaps_tuned(network: Network, tuning: AutoTuning) -> AutoTuning:
     trials = gap_trials(network, tuning) if tuning.level else None
     if trials is None or len(trials[0]) < _FEWEST_TRIALS:
         return tuning
     observed, history = trials
 
-    def estimate(tried: Tuning) -> Floats:
+    def estimate(tried: AutoTuning) -> Floats:
         return tried.from_field(history.filled(tried))
 
     return Descent(tuning, _GAP_KNOBS, estimate, observed, 0.001 + 5 / len(observed)).run()
 
 
-def _sound(trials: SiteTrials, tuning: Tuning) -> Mask:
+def _sound(trials: SiteTrials, tuning: AutoTuning) -> Mask:
     """Leaves out readings that no estimate could come near, lest a broken monitor set the gain."""
     value, unrest, _ = trials.estimate(tuning, _SEARCH_SITES)
     errors = np.abs(tuning.to_field(trials.observed) - tuning.to_field(value))
@@ -120,7 +122,7 @@ def _sound(trials: SiteTrials, tuning: Tuning) -> Mask:
     return errors <= 20 * (unrest + np.median(errors))
 
 
-def _field_descent(trials: SiteTrials, sound: Mask, start: Tuning, group: Indices) -> Descent:
+def _field_descent(trials: SiteTrials, sound: Mask, start: AutoTuning, group: Indices) -> Descent:
     spacing, batches = start.spacing, trials.batches
     knobs = [
         Knob("rough_range", 2.5, 0.3 * spacing, 100 * spacing, multiplies=True),

@@ -1,21 +1,27 @@
 """The auto method."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from interpolation.arrays import Indices
+import numpy as np
+
+from interpolation.arrays import Floats, Indices
+from interpolation.auto.between import BetweenSurface, Brackets
+from interpolation.auto.learning import learn
 from interpolation.auto.network import Network
-from interpolation.auto.surface import AutoSurface
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.surface import AutoSurface, Layer
+from interpolation.auto.tuning import AutoTuning
+from interpolation.reduction import lag_ticks
+from interpolation.surface import Estimates, Surface
 from interpolation.tuned import TunedMethod
 
 
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Auto(TunedMethod):
     """Robust kriging that tunes itself by hiding sites, with intervals calibrated the same way.
 
-    At a monitor it gives that monitor's reading, or fills its gap from its own history.
+    At a monitor it gives that monitor's reading, or fills its gap from its own history. `Method`
+    describes the parameters that all methods share, and their units.
 
     >>> from interpolation import Samples
     >>> samples = Samples([0, 2], [0, 0], None, [10, 12])
@@ -26,15 +32,42 @@ class Auto(TunedMethod):
     name: ClassVar[str] = "auto"
     title: ClassVar[str] = "Auto"
 
-    def _tune(self) -> dict[str, Any]:
-        # A process that only reads stored tunings never pays for importing the optimisers.
-        from interpolation.auto.learning import learn
+    def surface(self, times: Any = None, layers: dict[int, Layer | None] | None = None) -> Surface:
+        """Internal. Uses the `layers` that it finds by tick, and adds those that it makes.
 
+        A layer serves any fit with the same tuning, the same parameters but for `reach`, and the
+        same samples within the lag of its time.
+        """
+        return self._surface(self._ticks(times), layers)
+
+    def _tune(self) -> dict[str, Any]:
         return learn(self.samples, self.distance, self.lag, self.extrapolate).to_json()
 
-    def _adopt(self, tuning: Mapping[str, Any]) -> None:
-        self._tuning = Tuning.from_json(tuning, self.distance)
+    def _adopt(self, tuning: dict[str, Any]) -> None:
+        self._tuning = AutoTuning.from_json(tuning, self.distance)
+
+    def _fit(self) -> None:
+        super()._fit()
         self._network = Network.of(self.samples, self._tuning, self.lag, self.extrapolate)
 
-    def _surface(self, ticks: Indices) -> AutoSurface:
-        return AutoSurface(self._network, self._tuning, ticks, self.reach)
+    def _surface(self, ticks: Indices, layers: dict[int, Layer | None] | None = None) -> Surface:
+        brackets = self._brackets(ticks)
+        if not len(brackets.blended):
+            return AutoSurface(self._network, self._tuning, ticks, self.reach, layers)
+        solved, order = np.unique(brackets.solved, return_inverse=True)
+        return BetweenSurface(self._surface(solved, layers), order, brackets)
+
+    def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
+        brackets = self._brackets(ticks)
+        rows = brackets.with_after(lon), brackets.with_after(lat), brackets.solved
+        return brackets.mix(super()._paired(*rows))
+
+    def _paired_intervals(
+        self, lon: Floats, lat: Floats, ticks: Indices, level: float
+    ) -> Estimates:
+        brackets = self._brackets(ticks)
+        rows = brackets.with_after(lon), brackets.with_after(lat), brackets.solved
+        return super()._paired_intervals(*rows, level).apply(brackets.mix)
+
+    def _brackets(self, ticks: Indices) -> Brackets:
+        return Brackets.of(ticks, self.samples.steps.view(np.int64), lag_ticks(self.lag))

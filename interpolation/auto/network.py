@@ -4,19 +4,23 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from interpolation.arrays import DAY, HOUR, Floats, Indices, Mask
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.tuning import AutoTuning
 from interpolation.distance import embed
 from interpolation.kdtree import KDTree
 from interpolation.reduction import lag_ticks, site_values
 from interpolation.samples import Samples
 
+# Longitude + i latitude, which sorts as sites do.
+Positions = NDArray[np.complex128]
+
 _MOST_STEPS = 7
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class Surroundings:
     """Per site, what was measured around one time. NaN is nothing."""
 
     readings: Floats  # (sites, steps), with the time itself in the middle
@@ -26,9 +30,9 @@ class Window:
     def middle(self) -> int:
         return self.readings.shape[1] // 2
 
-    def without(self, hidden: Mask) -> "Window":
+    def without(self, hidden: Mask) -> "Surroundings":
         readings = np.where(hidden[:, None], np.nan, self.readings)
-        return Window(readings, np.where(hidden, np.nan, self.bridged))
+        return Surroundings(readings, np.where(hidden, np.nan, self.bridged))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,7 @@ class Network:
     extrapolate: bool
     step: int  # in ticks
     rows: Indices  # where each of the samples' sites is among these
+    positions: Positions
     lon: Floats
     lat: Floats
     points: Floats
@@ -48,14 +53,14 @@ class Network:
 
     @classmethod
     def of(
-        cls, samples: Samples, tuning: Tuning, lag: np.timedelta64 | None, extrapolate: bool
+        cls, samples: Samples, tuning: AutoTuning, lag: np.timedelta64 | None, extrapolate: bool
     ) -> Self:
         sites = samples.sites
         listed = np.append(sites.lon, tuning.lon) + 1j * np.append(sites.lat, tuning.lat)
-        places, rows = np.unique(listed, return_inverse=True)
-        level = np.full(len(places), np.nan)
+        positions, rows = np.unique(listed, return_inverse=True)
+        level = np.full(len(positions), np.nan)
         level[rows[len(sites) :]] = tuning.level
-        lon, lat = places.real.copy(), places.imag.copy()
+        lon, lat = positions.real.copy(), positions.imag.copy()
         points = embed(lon, lat, tuning.distance)
         if tuning.step_seconds is None:
             step = lag_ticks(DAY if lag is not None and lag >= 2 * DAY else HOUR)
@@ -63,10 +68,20 @@ class Network:
             step = max(1, round(tuning.step_seconds * 1e6))
         tree = KDTree.build(points)
         return cls(
-            samples, lag, extrapolate, step, rows[: len(sites)], lon, lat, points, tree, level
+            samples,
+            lag,
+            extrapolate,
+            step,
+            rows[: len(sites)],
+            positions,
+            lon,
+            lat,
+            points,
+            tree,
+            level,
         )
 
-    def window(self, tick: int) -> Window:
+    def surroundings(self, tick: int) -> Surroundings:
         """Reads no sample further than `lag` from `tick`."""
         limit = lag_ticks(self.lag)
         side = min(_MOST_STEPS, limit // self.step)
@@ -82,4 +97,4 @@ class Network:
         bridged = np.full(len(self.lon), np.nan)
         now = site_values(self.samples, np.array([tick]), self.lag, self.extrapolate)
         bridged[self.rows] = now[:, 0]
-        return Window(readings, bridged)
+        return Surroundings(readings, bridged)

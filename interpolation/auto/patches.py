@@ -4,15 +4,15 @@ A patch is `mean + sum(coefficient * correlation)` over its sites, the dual form
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
 from interpolation.auto.screening import Screened
-from interpolation.auto.tuning import Tuning
-from interpolation.compiling import njit
+from interpolation.auto.tuning import AutoTuning
+from interpolation.compiling import for_kernels, for_python, njit
 
 Singles = NDArray[np.float32]
 
@@ -26,9 +26,8 @@ _NOWHERE = 1e8
 _LANES = 32
 
 # Sums may be reordered. That is the same for every place and lane, so chunking changes nothing.
-_OPTIONS: dict[str, Any] = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": True}
-_vector_kernel = njit(**_OPTIONS)
-_vector_step = njit(_nrt=False, **_OPTIONS)
+_vector_kernel = for_python(fastmath=True)
+_vector_routine = for_kernels(fastmath=True)
 
 
 class Shape(NamedTuple):
@@ -41,7 +40,7 @@ class Shape(NamedTuple):
     background: float
 
     @classmethod
-    def of(cls, tuning: Tuning) -> "Shape":
+    def of(cls, tuning: AutoTuning) -> "Shape":
         unit = tuning.rough_range
         rate = (unit / tuning.smooth_range) ** 2
         return cls(1 / unit, tuning.rough_share, rate, tuning.spacing / unit, tuning.background)
@@ -54,7 +53,7 @@ class Patches(NamedTuple):
 
 
 def solve(
-    centres: Floats, members: Indices, points: Floats, screened: Screened, tuning: Tuning
+    centres: Floats, members: Indices, points: Floats, screened: Screened, tuning: AutoTuning
 ) -> Patches:
     """`members` is (patches, at most SITES): rows of `points` and `screened`, or -1 for none."""
     patches = Patches(
@@ -65,7 +64,7 @@ def solve(
     return patches
 
 
-@_vector_step
+@_vector_routine
 def read_value(patches: Patches, patch: int, shape: Shape, x: float, y: float, z: float) -> float:
     east, north, up = _from_centre(patches, patch, shape, x, y, z)
     one, share, rate = np.float32(1), np.float32(shape.rough_share), np.float32(shape.smooth_rate)
@@ -78,7 +77,7 @@ def read_value(patches: Patches, patch: int, shape: Shape, x: float, y: float, z
     return patches.mean[patch] + total
 
 
-@_vector_step
+@_vector_routine
 def read_doubt(
     patches: Patches, patch: int, shape: Shape, x: float, y: float, z: float
 ) -> tuple[float, float]:
@@ -156,7 +155,7 @@ def _solve(
             _store(patches.table[first + lane], members[first + lane], place, factor, unrest, lane)
 
 
-@_vector_step
+@_vector_routine
 def _correlate(place: Floats, diagonal: Floats, shape: Shape, matrix: Floats) -> None:
     share, rate = shape.rough_share, shape.smooth_rate
     for row in range(len(place)):
@@ -172,7 +171,7 @@ def _correlate(place: Floats, diagonal: Floats, shape: Shape, matrix: Floats) ->
             matrix[row, row, lane] = diagonal[row, lane]
 
 
-@_vector_step
+@_vector_routine
 def _factorise(factor: Floats, work: Floats) -> None:
     """Cholesky's method in place, leaving reciprocals on the diagonal."""
     size = factor.shape[1]
@@ -191,7 +190,7 @@ def _factorise(factor: Floats, work: Floats) -> None:
                     factor[row, column, lane] = work[lane] * factor[column, column, lane]
 
 
-@_vector_step
+@_vector_routine
 def _take_mean(factor: Floats, lane: int, base: float, background: float) -> float:
     """The generalised least-squares mean, which it subtracts from the values' row."""
     size = factor.shape[1]
@@ -205,7 +204,7 @@ def _take_mean(factor: Floats, lane: int, base: float, background: float) -> flo
     return mean
 
 
-@_vector_step
+@_vector_routine
 def _back_substitute(factor: Floats, work: Floats) -> None:
     size = factor.shape[1]
     for row in range(size - 1, -1, -1):
@@ -218,7 +217,7 @@ def _back_substitute(factor: Floats, work: Floats) -> None:
             factor[size, row, lane] = work[lane] * factor[row, row, lane]
 
 
-@_vector_step
+@_vector_routine
 def _store(
     table: Singles, members: Indices, place: Floats, factor: Floats, unrest: Floats, lane: int
 ) -> None:

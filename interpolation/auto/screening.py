@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.tuning import AutoTuning
 from interpolation.compiling import kernel
 from interpolation.kdtree import KDTree
 
@@ -34,15 +34,17 @@ class Screened:
     def trust(self) -> Floats:
         return 1 / (1 + self.fault)
 
-    def smoothed(self, tuning: Tuning) -> Floats:
+    def smoothed(self, tuning: AutoTuning) -> Floats:
         return self.value + tuning.smoothing * self.bend
 
-    def noise(self, tuning: Tuning) -> Floats:
+    def noise(self, tuning: AutoTuning) -> Floats:
         excess = np.exp(tuning.peak_power * self.peak + tuning.jump_power * self.jump)
         return tuning.nugget * excess + tuning.gap_noise * self.filled + self.fault
 
 
-def screen(tree: KDTree, points: Floats, value: Floats, series: Floats, tuning: Tuning) -> Screened:
+def screen(
+    tree: KDTree, points: Floats, value: Floats, series: Floats, tuning: AutoTuning
+) -> Screened:
     """`series` is (sites, steps) around the time of `value`, and `tree` holds `points`."""
     near = tree.nearest(points, NEIGHBORS + 1)
     around = (near.start, near.index, 1 / (near.distance + 0.4 * tuning.spacing), value)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices
-from interpolation.auto.blending import Layers, Rules, blend
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.auto.blending import BlendRules, Layers, blend
 from interpolation.auto.cover import Cover, build_cover
-from interpolation.auto.network import Network
+from interpolation.auto.moment import screen_moment
+from interpolation.auto.network import Network, Positions
 from interpolation.auto.patches import SITES, Patches, Shape, solve
-from interpolation.auto.snapshot import take_snapshot
-from interpolation.auto.tuning import Tuning
-from interpolation.distance import EARTH_RADIUS_KM, embed
+from interpolation.auto.tuning import AutoTuning
+from interpolation.distance import embed, straight_length
 from interpolation.grid import Grid
 from interpolation.surface import Estimates, Surface
 from interpolation.threads import spread
@@ -23,23 +23,41 @@ _CHUNK = 16384
 
 
 @dataclass(frozen=True, eq=False)
-class _Layer:
+class Layer:
+    """One time, solved. It knows its sites by position, so that it can outlive its fit."""
+
     cover: Cover
     patches: Patches
-    sites: Indices
+    sites: Positions  # those with an `own` value
     own: Floats
+    valued: Mask  # whether each shapes the field
+
+    @property
+    def nbytes(self) -> int:
+        arrays = (*self.cover, *self.patches, self.sites, self.own, self.valued)
+        return sum(array.nbytes for array in arrays)
 
 
 class AutoSurface(Surface):
     def __init__(
-        self, network: Network, tuning: Tuning, ticks: Indices, reach: float | None
+        self,
+        network: Network,
+        tuning: AutoTuning,
+        ticks: Indices,
+        reach: float | None,
+        layers: dict[int, Layer | None] | None = None,
     ) -> None:
         self._tuning, self._times = tuning, len(ticks)
         self._quantiles: dict[float, tuple[float, float]] = {}
-        parts = spread(
-            lambda a, b: [_layer(network, tuning, int(tick)) for tick in ticks[a:b]], len(ticks), 2
-        )
-        joined = _joined([layer for part in parts for layer in part], len(network.lon))
+        known = {} if layers is None else layers
+        missing = [tick for tick in dict.fromkeys(ticks.tolist()) if tick not in known]
+
+        def solve_some(first: int, last: int) -> None:
+            for tick in missing[first:last]:
+                known[tick] = _layer(network, tuning, tick)
+
+        spread(solve_some, len(missing), 2)
+        joined = _joined([known[tick] for tick in ticks.tolist()], network)
         arguments = (network.tree, *joined, Shape.of(tuning), _rules(tuning, reach))
         self._arguments = tuple(map(tuple, arguments))
 
@@ -74,7 +92,7 @@ class AutoSurface(Surface):
 
         def work(start: int, stop: int) -> None:
             x, y = np.tile(lons, stop - start), np.repeat(lats[start:stop], len(lons))
-            targets = _embed_rows(lons, lats[start:stop], self._tuning.distance)
+            targets = embed(lons, lats[start:stop, None], self._tuning.distance)
             blend(*self._arguments, x, y, targets, low, high, out, start * len(lons))
 
         spread(work, len(lats), 1 + _CHUNK // len(lons))
@@ -88,28 +106,32 @@ class AutoSurface(Surface):
         return self._quantiles[level]
 
 
-def _layer(network: Network, tuning: Tuning, tick: int) -> _Layer | None:
-    snapshot = take_snapshot(network, network.window(tick), tuning)
-    if snapshot is None:
+def _layer(network: Network, tuning: AutoTuning, tick: int) -> Layer | None:
+    moment = screen_moment(network, network.surroundings(tick), tuning)
+    if moment is None:
         return None
-    sites, sphere = snapshot.sites, tuning.distance == "sphere"
+    sites, sphere = moment.sites, tuning.distance == "sphere"
     cover, centres, members = build_cover(
-        snapshot.tree, network.lon[sites], network.lat[sites], sphere
+        moment.tree, network.lon[sites], network.lat[sites], sphere
     )
-    patches = solve(centres, members, network.points[sites], snapshot.screened, tuning)
-    return _Layer(cover, patches, sites, snapshot.own)
+    patches = solve(centres, members, network.points[sites], moment.screened, tuning)
+    valued = np.zeros(len(moment.own), bool)
+    valued[sites] = True
+    kept = valued | np.isfinite(moment.own)
+    return Layer(cover, patches, network.positions[kept], moment.own[kept], valued[kept])
 
 
-def _joined(layers: list[_Layer | None], sites: int) -> tuple[Cover, Patches, Layers]:
+def _joined(layers: list[Layer | None], network: Network) -> tuple[Cover, Patches, Layers]:
     covers = [Cover(np.empty((0, 4)), np.empty((0, 2), np.int64))]
     patches = [Patches(np.empty((0, 3)), np.empty(0), np.empty((0, 5, SITES), np.float32))]
-    shape = (len(layers), sites)
+    shape = (len(layers), len(network.positions))
     joined = Layers(np.full(len(layers), -1), np.zeros(shape, bool), np.full(shape, np.nan))
     nodes = leaves = 0
     for time, layer in enumerate(layers):
         if layer is not None:
-            joined.root[time], joined.own[time] = nodes, layer.own
-            joined.valued[time, layer.sites] = True
+            rows = np.searchsorted(network.positions, layer.sites)
+            joined.root[time], joined.own[time, rows] = nodes, layer.own
+            joined.valued[time, rows] = layer.valued
             covers.append(Cover(layer.cover.boxes, layer.cover.links + np.array([0, leaves])))
             patches.append(layer.patches)
             nodes, leaves = nodes + len(layer.cover.boxes), leaves + len(layer.patches.mean)
@@ -120,24 +142,11 @@ def _joined(layers: list[_Layer | None], sites: int) -> tuple[Cover, Patches, La
     )
 
 
-def _rules(tuning: Tuning, reach: float | None) -> Rules:
-    period, limit, own = math.inf, math.inf if reach is None else reach, _OWN_SHARE * tuning.spacing
+def _rules(tuning: AutoTuning, reach: float | None) -> BlendRules:
+    period, own = math.inf, _OWN_SHARE * tuning.spacing
     if tuning.distance == "sphere":
-        period, own, diameter = 360.0, min(own, _OWN_KM), 2 * EARTH_RADIUS_KM
-        if limit < math.pi * EARTH_RADIUS_KM:
-            limit = diameter * math.sin(limit / diameter)
+        period, own = 360.0, min(own, _OWN_KM)
+    limit = math.inf if reach is None else straight_length(reach, tuning.distance)
     offset = math.nan if tuning.offset is None else tuning.offset
     errors = (tuning.gap_error, tuning.width, *tuning.width_powers)
-    return Rules(period, limit, own, offset, tuning.gain, *errors)
-
-
-def _embed_rows(lons: Floats, lats: Floats, distance: str) -> Floats:
-    """`embed` for every cell of some rows, with no sine or cosine for each."""
-    if distance == "planar":
-        return embed(np.tile(lons, len(lats)), np.repeat(lats, len(lons)), distance)
-    meridian = embed(np.zeros(len(lats)), lats, distance)
-    points = np.empty((len(lats), len(lons), 3))
-    np.multiply(meridian[:, :1], np.cos(np.radians(lons)), out=points[:, :, 0])
-    np.multiply(meridian[:, :1], np.sin(np.radians(lons)), out=points[:, :, 1])
-    points[:, :, 2] = meridian[:, 2:]
-    return points.reshape(-1, 3)
+    return BlendRules(period, limit, own, offset, tuning.gain, *errors)

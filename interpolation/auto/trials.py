@@ -7,11 +7,11 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
 from interpolation.auto.gaps import History, history
+from interpolation.auto.moment import screen_moment
 from interpolation.auto.network import Network
 from interpolation.auto.patches import SITES, Shape, read_centres, solve
 from interpolation.auto.screening import Screened
-from interpolation.auto.snapshot import take_snapshot
-from interpolation.auto.tuning import Tuning
+from interpolation.auto.tuning import AutoTuning
 from interpolation.threads import spread
 
 Table = TypeVar("Table", Screened, History)
@@ -24,7 +24,7 @@ _ROUNDS_PER_BATCH = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class HiddenReadings:
     """Hidden readings, and the sites that are left to estimate them from."""
 
     observed: Floats
@@ -36,13 +36,13 @@ class Batch:
 
 @dataclass(frozen=True, eq=False)
 class SiteTrials:
-    batches: list[Batch]
+    batches: list[HiddenReadings]
 
     @property
     def observed(self) -> Floats:
         return np.concatenate([np.empty(0), *(batch.observed for batch in self.batches)])
 
-    def estimate(self, tuning: Tuning, sites: int = SITES) -> Floats:
+    def estimate(self, tuning: AutoTuning, sites: int = SITES) -> Floats:
         """Rows of value, unrest and remoteness, from each target's nearest `sites`."""
 
         def work(start: int, _: int) -> Floats:
@@ -56,7 +56,7 @@ class SiteTrials:
         return read
 
 
-def site_trials(network: Network, group: Indices, tuning: Tuning) -> SiteTrials:
+def site_trials(network: Network, group: Indices, tuning: AutoTuning) -> SiteTrials:
     """Each round hides a fifth of the groups of sites at one time."""
     samples = network.samples
     steps = samples.steps.view(np.int64)
@@ -65,7 +65,7 @@ def site_trials(network: Network, group: Indices, tuning: Tuning) -> SiteTrials:
     ticks = steps[np.arange(count) * len(steps) // count]
     fold = np.random.default_rng(0).permutation(group.max() + 1)[group] % _FOLDS
 
-    def work(start: int, stop: int) -> Batch | None:
+    def work(start: int, stop: int) -> HiddenReadings | None:
         rounds = (
             _round(network, int(ticks[number]), fold == number % _FOLDS, tuning)
             for number in range(start, stop)
@@ -75,40 +75,42 @@ def site_trials(network: Network, group: Indices, tuning: Tuning) -> SiteTrials:
     return SiteTrials([batch for batch in spread(work, count, _ROUNDS_PER_BATCH) if batch])
 
 
-def gap_trials(network: Network, tuning: Tuning) -> tuple[Floats, History] | None:
+def gap_trials(network: Network, tuning: AutoTuning) -> tuple[Floats, History] | None:
     """Readings, and the histories that would have filled in for them."""
     steps = network.samples.steps.view(np.int64)
     count = min(len(steps), 100, 12 + _GAP_READINGS * len(steps) // len(network.samples))
     observed, histories = [], []
     for tick in steps[(2 * np.arange(count) + 1) * len(steps) // (2 * count)]:
-        window = network.window(int(tick))
-        if snapshot := take_snapshot(network, window, tuning):
+        surroundings = network.surroundings(int(tick))
+        if moment := screen_moment(network, surroundings, tuning):
             trust = np.zeros(len(network.lon))
-            trust[snapshot.sites] = snapshot.screened.trust
-            now = window.readings[:, window.middle]
+            trust[moment.sites] = moment.screened.trust
+            now = surroundings.readings[:, surroundings.middle]
             sites = np.flatnonzero(np.isfinite(now + network.level) & (trust > 0.5))
             observed.append(now[sites])
-            series = tuning.to_field(window.readings)
+            series = tuning.to_field(surroundings.readings)
             histories.append(history(network, series, trust, sites, tuning))
     return (np.concatenate(observed), _stacked(histories)) if observed else None
 
 
-def _round(network: Network, tick: int, hidden: Mask, tuning: Tuning) -> Batch | None:
-    window = network.window(tick)
-    now = window.readings[:, window.middle]
+def _round(network: Network, tick: int, hidden: Mask, tuning: AutoTuning) -> HiddenReadings | None:
+    surroundings = network.surroundings(tick)
+    now = surroundings.readings[:, surroundings.middle]
     targets = np.flatnonzero(hidden & np.isfinite(now))
-    snapshot = take_snapshot(network, window.without(hidden), tuning) if len(targets) else None
-    if snapshot is None:
+    moment = screen_moment(network, surroundings.without(hidden), tuning) if len(targets) else None
+    if moment is None:
         return None
-    near = snapshot.tree.nearest(network.points[targets], SITES)
+    near = moment.tree.nearest(network.points[targets], SITES)
     members = np.full((len(targets), SITES), -1)
-    size = min(SITES, len(snapshot.sites))
+    size = min(SITES, len(moment.sites))
     members[:, :size] = near.index[near.start[:-1, None] + np.arange(size)]
     points = network.points
-    return Batch(now[targets], points[targets], members, points[snapshot.sites], snapshot.screened)
+    return HiddenReadings(
+        now[targets], points[targets], members, points[moment.sites], moment.screened
+    )
 
 
-def _merged(rounds: list[Batch]) -> Batch | None:
+def _merged(rounds: list[HiddenReadings]) -> HiddenReadings | None:
     if not rounds:
         return None
     firsts = np.cumsum([0, *(len(each.points) for each in rounds)])
@@ -116,7 +118,7 @@ def _merged(rounds: list[Batch]) -> Batch | None:
         np.where(each.members < 0, -1, each.members + first)
         for each, first in zip(rounds, firsts, strict=False)
     ]
-    return Batch(
+    return HiddenReadings(
         np.concatenate([each.observed for each in rounds]),
         np.concatenate([each.targets for each in rounds]),
         np.concatenate(members),

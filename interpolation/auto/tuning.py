@@ -8,16 +8,20 @@ from typing import Any, Self
 import numpy as np
 
 from interpolation.arrays import Floats
-from interpolation.tuned import length_factor
+from interpolation.tuned import length_factor, number, positive, require_keys
 
 # Errors' quantiles are kept at these log-odds, which reach from 0.1% to 99.9%.
 LOG_ODDS = np.linspace(-7, 7, 29)
 
 _LENGTHS = ("spacing", "rough_range", "smooth_range")
+_POSITIVE = (*_LENGTHS, "step_seconds", "offset", "nugget", "gain", "width", "solitude")
+_SHARES = ("rough_share", "background", "smoothing", "follow", "gap_error")
 
 
 @dataclass(frozen=True, eq=False)
-class Tuning:
+class AutoTuning:
+    """The fields are the keys of the stored JSON, so none may be renamed or change its meaning."""
+
     distance: str = "sphere"
     spacing: float = 25.0  # from a site to the next, typically
     step_seconds: float | None = None  # from a reading to the next; None takes it from the lag
@@ -56,13 +60,12 @@ class Tuning:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], distance: str) -> Self:
-        """Raises TypeError or ValueError for anything that `to_json` could not have given."""
+        """Raises ValueError for anything that `to_json` could not have given."""
+        require_keys(stored, cls.__dataclass_fields__)
         tuning = cls(**{name: _parsed(name, value) for name, value in stored.items()})
         sizes = (len(tuning.lon), len(tuning.lat), len(tuning.width_powers), len(tuning.quantiles))
         if sizes != (len(tuning.level), len(tuning.level), 3, len(LOG_ODDS)):
             raise ValueError("its lists have the wrong lengths")
-        if min(getattr(tuning, name) for name in (*_LENGTHS, "nugget")) <= 0:
-            raise ValueError("its lengths and its nugget must be above 0")
         factor = length_factor(tuning.distance, distance)
         lengths = {name: getattr(tuning, name) * factor for name in _LENGTHS}
         return replace(tuning, distance=distance, **lengths)
@@ -86,11 +89,16 @@ class Tuning:
         return np.maximum(np.maximum(field, 0) ** 2 - self.offset, 0)
 
 
-def _parsed(name: str, value: Any) -> Any:
-    if name == "distance" or (value is None and name in ("offset", "step_seconds")):
-        return value
-    listed = isinstance(getattr(Tuning, name, None), tuple)
-    numbers = tuple(map(float, value if listed else [value]))
-    if not all(map(math.isfinite, numbers)):
-        raise ValueError(f"{name} is not finite")
-    return numbers if listed else numbers[0]
+def _parsed(key: str, given: Any) -> Any:
+    if key == "distance" or (given is None and key in ("offset", "step_seconds")):
+        return given
+    if isinstance(getattr(AutoTuning, key), tuple):
+        if not isinstance(given, list | tuple):
+            raise ValueError(f"{key} must be a list, not {given!r}")
+        # The service reads a tuning for every fit, and these lists have an entry for each site.
+        if set(map(type, given)) <= {float} and math.isfinite(sum(given)):
+            return tuple(given)
+        return tuple(number(key, each) for each in given)
+    if key in _POSITIVE:
+        return positive(key, given)
+    return number(key, given, 0, 1 if key in _SHARES else math.inf)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from interpolation.arrays import HOUR, Floats, Indices, Times
-from interpolation.compiling import step
+from interpolation.compiling import lean
 
 HOURS_NEEDED = 18
 
@@ -66,7 +66,7 @@ def _shift(utc_offset: float) -> np.timedelta64:
     return np.timedelta64(round(utc_offset * 60), "m")
 
 
-@step
+@lean
 def _figures(
     values: Floats, rows: Indices, zone: Indices, window: int, running: Floats, out: Floats
 ) -> None:

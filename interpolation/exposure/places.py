@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from interpolation.arrays import Floats, Indices, Mask, Times
+from interpolation.compiling import for_python
 from interpolation.exposure.blocks import Progress, SurfaceAt, over_places
 from interpolation.exposure.calendar import Calendar
 from interpolation.surface import Surface
@@ -110,7 +110,7 @@ def _place_figures(
 
 
 # Free to reorder each day's sums, so that they vectorise.
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@for_python(fastmath={"reassoc"})
 def _tally(
     values: Floats,
     seasons: Indices,

@@ -11,21 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import inner, int64, routine, step
+from interpolation.compiling import inner, int64, lean, routine
 from interpolation.distance import EARTH_RADIUS_KM
-from interpolation.idw.arithmetic import (
-    SHORT_CHORD_SQUARED,
-    factor_power,
-    ground_square,
-    line_square,
-    nearness,
-    short_arc_square,
-    whole_power,
-)
 from interpolation.idw.candidates import Finder, aim, gather, reach_rules
-from interpolation.idw.lanes import WIDTH, Lanes, every, lane_rows, load, root, some, store, where
-from interpolation.idw.network import Network, Rules
+from interpolation.idw.inputs import IndexedSamples, Rules
+from interpolation.idw.weights import factor_power, nearness, whole_power
 from interpolation.kdtree import TIE
+from interpolation.lanes import WIDTH, Lanes, every, lane_rows, load, root, some, store, where
+from interpolation.squares import SHORT_CHORD_SQUARED, ground_square, line_square, short_arc_square
 
 _GROUPS = 32
 _MOST_CANDIDATES = 4096
@@ -35,11 +28,11 @@ _TOO_WIDE = -1
 # groups have this many between them, beyond twice their neighbours.
 _SPARE = 256
 
-# The rows that each group has in `Block.groups`.
+# The rows that each group has in `BlockMemory.groups`.
 _X, _Y, _Z, _NEAREST, _WEIGHT, _REACHED, _ROWS = range(7)
 
 
-class Block(NamedTuple):
+class BlockMemory(NamedTuple):
     """One thread's working memory. The rows of the first five arrays are `Lanes`."""
 
     groups: Floats
@@ -54,7 +47,7 @@ class Block(NamedTuple):
     stack: Indices
 
     @classmethod
-    def create(cls, finder: Finder, rules: Rules) -> "Block":
+    def create(cls, finder: Finder, rules: Rules) -> "BlockMemory":
         room = min(2 * rules.neighbors + _SPARE // 2, len(finder.found), _MOST_CANDIDATES)
         return cls(
             lane_rows(_GROUPS * _ROWS),
@@ -70,12 +63,12 @@ class Block(NamedTuple):
         )
 
 
-@step
+@lean
 def estimate_blocks(
-    network: Network,
+    indexed: IndexedSamples,
     rules: Rules,
     finder: Finder,
-    block: Block,
+    block: BlockMemory,
     power: float,
     points: Floats,
     places: Indices,
@@ -98,7 +91,7 @@ def estimate_blocks(
             groups, weighed = _load(block, finder, rules, points[first:last]), int64(0)
             while done < len(ticks):
                 weighed = _estimate(
-                    network, rules, finder, block, groups, power, ticks[done], weighed
+                    indexed, rules, finder, block, groups, power, ticks[done], weighed
                 )
                 if weighed == _TOO_WIDE:
                     break
@@ -115,7 +108,7 @@ def estimate_blocks(
 
 
 @inner
-def _load(block: Block, finder: Finder, rules: Rules, points: Floats) -> int:
+def _load(block: BlockMemory, finder: Finder, rules: Rules, points: Floats) -> int:
     """Puts targets in groups, the last one padded, and aims at a ball that holds them."""
     groups = -(-len(points) // WIDTH)
     for axis in range(3):
@@ -140,10 +133,10 @@ def _load(block: Block, finder: Finder, rules: Rules, points: Floats) -> int:
 
 @inner
 def _estimate(
-    network: Network,
+    indexed: IndexedSamples,
     rules: Rules,
     finder: Finder,
-    block: Block,
+    block: BlockMemory,
     groups: int,
     power: float,
     tick: int,
@@ -157,12 +150,12 @@ def _estimate(
     room = min(len(block.sites), 2 * rules.neighbors + _SPARE // groups)
     partly = False
     if rules.reach < np.inf:
-        size = gather(network, reach_rules(rules), finder, tick, skip, 4 * room)
+        size = gather(indexed, reach_rules(rules), finder, tick, skip, 4 * room)
         if size > 4 * room:
             return _TOO_WIDE
-        partly = size > 0 and _mark_reached(network, rules, finder, block, groups, size)
+        partly = size > 0 and _mark_reached(indexed, rules, finder, block, groups, size)
     if size or rules.reach == np.inf:
-        size = gather(network, rules, finder, tick, skip, 4 * room)
+        size = gather(indexed, rules, finder, tick, skip, 4 * room)
     if size > room:
         return _TOO_WIDE
     if size == 0:
@@ -172,7 +165,7 @@ def _estimate(
     if _note_changes(finder, block, size) or size != weighed:
         roots, whole = factor_power(power)
         for group in range(groups):
-            least = _measure(network, rules, block, group, size)
+            least = _measure(indexed, rules, block, group, size)
             _choose(block, group, size, rules.neighbors)
             _weigh(block, group, least, power, roots, whole)
     for group in range(groups):
@@ -185,7 +178,12 @@ def _estimate(
 
 @inner
 def _mark_reached(
-    network: Network, rules: Rules, finder: Finder, block: Block, groups: int, size: int
+    indexed: IndexedSamples,
+    rules: Rules,
+    finder: Finder,
+    block: BlockMemory,
+    groups: int,
+    size: int,
 ) -> bool:
     """Whether the edge of `reach` may cross the block. If so, marks the lanes inside it."""
     for slot in range(size):
@@ -194,14 +192,14 @@ def _mark_reached(
     for group in range(groups):
         reached = every(0.0)
         for slot in range(size):
-            ground = _ground_squares(network, rules, block, group, finder.found[slot].site)
+            ground = _ground_squares(indexed, rules, block, group, finder.found[slot].site)
             reached = where(ground <= rules.reach**2 * TIE, 1.0, reached)
         store(block.groups, group * _ROWS + _REACHED, reached)
     return True
 
 
 @inner
-def _note_changes(finder: Finder, block: Block, size: int) -> bool:
+def _note_changes(finder: Finder, block: BlockMemory, size: int) -> bool:
     changed = False
     for slot in range(size):
         site, gap = finder.found[slot].site, finder.found[slot].gap
@@ -211,8 +209,10 @@ def _note_changes(finder: Finder, block: Block, size: int) -> bool:
 
 
 @inner
-def _ground_squares(network: Network, rules: Rules, block: Block, group: int, site: int) -> Lanes:
-    at, own, first = network.positions[np.uint64(site)], block.groups, group * _ROWS
+def _ground_squares(
+    indexed: IndexedSamples, rules: Rules, block: BlockMemory, group: int, site: int
+) -> Lanes:
+    at, own, first = indexed.positions[np.uint64(site)], block.groups, group * _ROWS
     lines = line_square(
         load(own, first + _X) - at[0], load(own, first + _Y) - at[1], load(own, first + _Z) - at[2]
     )
@@ -232,14 +232,16 @@ def _long_arcs(squares: Floats) -> None:
 
 
 @inner
-def _measure(network: Network, rules: Rules, block: Block, group: int, size: int) -> Lanes:
+def _measure(
+    indexed: IndexedSamples, rules: Rules, block: BlockMemory, group: int, size: int
+) -> Lanes:
     """Each candidate's squared distance to each lane, and each lane's nearest. Gives the least."""
     least, nearest, ground = every(np.inf), every(0.0), every(0.0)
     first, limit, previous = group * len(block.sites), rules.max_distance**2 * TIE, -1
     for slot in range(size):
         if block.sites[slot] != previous:
             previous = block.sites[slot]
-            ground = _ground_squares(network, rules, block, group, previous)
+            ground = _ground_squares(indexed, rules, block, group, previous)
             ground = where(ground <= limit, ground, np.inf)
         squares = ground + block.gaps[slot]
         store(block.weights, first + slot, squares)
@@ -250,12 +252,12 @@ def _measure(network: Network, rules: Rules, block: Block, group: int, size: int
 
 
 @inner
-def _choose(block: Block, group: int, size: int, neighbors: int) -> None:
+def _choose(block: BlockMemory, group: int, size: int, neighbors: int) -> None:
     """Lists the candidates that are some lane's neighbours, and puts them at infinity in others."""
     first, counted, count = group * len(block.sites), block.counted[group], np.uint64(0)
     limit = every(np.inf)
     if size > neighbors:
-        limit = _last_neighbour(block, first, size, neighbors) * TIE
+        limit = _last_neighbor(block, first, size, neighbors) * TIE
     for slot in range(size):
         squares = load(block.weights, first + slot)
         store(block.weights, first + slot, where(squares <= limit, squares, np.inf))
@@ -265,7 +267,7 @@ def _choose(block: Block, group: int, size: int, neighbors: int) -> None:
 
 
 @inner
-def _last_neighbour(block: Block, first: int, size: int, neighbors: int) -> Lanes:
+def _last_neighbor(block: BlockMemory, first: int, size: int, neighbors: int) -> Lanes:
     """It falls out of a sorting network, from whichever end is closer to it.
 
     Each pass keeps the least four in registers, and hands on the rest.
@@ -292,7 +294,9 @@ def _ordered(one: Lanes, other: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inner
-def _weigh(block: Block, group: int, least: Lanes, power: float, roots: int, whole: int) -> None:
+def _weigh(
+    block: BlockMemory, group: int, least: Lanes, power: float, roots: int, whole: int
+) -> None:
     first, counted = group * len(block.sites), block.counted[group]
     weight = where(least < np.inf, 0.0, np.nan)
     for index in range(block.counts[group]):
@@ -314,7 +318,7 @@ def _any_power(bases: Floats, exponent: float) -> None:
 
 
 @inner
-def _add_up(finder: Finder, block: Block, group: int) -> Lanes:
+def _add_up(finder: Finder, block: BlockMemory, group: int) -> Lanes:
     """Sums of differences from the nearest value keep a constant field exactly."""
     first, counted = group * len(block.sites), block.counted[group]
     nearest, base, total = load(block.groups, group * _ROWS + _NEAREST), every(0.0), every(0.0)

@@ -11,10 +11,10 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, int64, routine
-from interpolation.idw.arithmetic import ground_square, line_square
-from interpolation.idw.network import ALL, Network, Rules
+from interpolation.idw.inputs import ALL, IndexedSamples, Rules
 from interpolation.kdtree import leaf_rows, nearer_child, next_node, search
 from interpolation.reduction import between, locate
+from interpolation.squares import ground_square, line_square
 
 # Bounds are this much too generous, which covers ties and rounding.
 _SLACK = 1 + 1e-6
@@ -47,12 +47,12 @@ class Finder(NamedTuple):
     no_mask: Any
 
     @classmethod
-    def create(cls, network: Network, rules: Rules) -> "Finder":
-        sites = len(network.positions)
+    def create(cls, indexed: IndexedSamples, rules: Rules) -> "Finder":
+        sites = len(indexed.positions)
         return cls(
             np.empty(4),
             np.zeros(1, _STATE),
-            np.empty(len(network.values) if rules.extension else sites, _CANDIDATE),
+            np.empty(len(indexed.values) if rules.extension else sites, _CANDIDATE),
             np.empty(1 if rules.neighbors == ALL else rules.neighbors),
             np.empty(sites, np.int64),
             np.empty(sites),
@@ -79,27 +79,29 @@ def reach_rules(rules: Rules) -> Rules:
 
 
 @inner
-def site_square(network: Network, site: int, point: Floats, sphere: bool) -> float:
-    at = network.positions
+def site_square(indexed: IndexedSamples, site: int, point: Floats, sphere: bool) -> float:
+    at = indexed.positions
     line = line_square(point[0] - at[site, 0], point[1] - at[site, 1], point[2] - at[site, 2])
     return ground_square(line, sphere)
 
 
-@routine
-def gather(network: Network, rules: Rules, finder: Finder, tick: int, skip: int, room: int) -> int:
+@inner
+def gather_inline(
+    indexed: IndexedSamples, rules: Rules, finder: Finder, tick: int, skip: int, room: int
+) -> int:
     """Fills `finder.found` in the samples' order, leaving out row `skip`, and gives the count.
 
     Gives up once it has met more than `room`, with a count above that.
     """
-    if not _has_readings(network.steps, rules, tick):
+    if not _has_readings(indexed.steps, rules, tick):
         return 0
     heap = finder.heap[: 0 if rules.neighbors == ALL else rules.neighbors]
     for slot in range(len(heap)):
         heap[slot] = np.inf
-    if network.moving:
-        size = _search_samples(network, rules, finder, heap, tick, skip, room)
+    if indexed.moving:
+        size = _search_samples(indexed, rules, finder, heap, tick, skip, room)
     else:
-        size = _walk_sites(network, rules, finder, heap, tick, skip, room)
+        size = _walk_sites(indexed, rules, finder, heap, tick, skip, room)
     if size > room:
         return size
     found, bound, kept = finder.found, _bound(heap), int64(0)
@@ -108,6 +110,14 @@ def gather(network: Network, rules: Rules, finder: Finder, tick: int, skip: int,
         kept += found[slot].key <= bound
     _sort_by_row(found, kept)
     return kept
+
+
+@routine
+def gather(
+    indexed: IndexedSamples, rules: Rules, finder: Finder, tick: int, skip: int, room: int
+) -> int:
+    """`gather_inline`, where a call's cost does not show. Each copy takes seconds to compile."""
+    return gather_inline(indexed, rules, finder, tick, skip, room)
 
 
 @inner
@@ -168,19 +178,25 @@ def _sides(first: int, last: int, row: int, skip: int) -> tuple[int, int]:
 
 @inner
 def _walk_sites(
-    network: Network, rules: Rules, finder: Finder, heap: Floats, tick: int, skip: int, room: int
+    indexed: IndexedSamples,
+    rules: Rules,
+    finder: Finder,
+    heap: Floats,
+    tick: int,
+    skip: int,
+    room: int,
 ) -> int:
     """Fixed sites: outward in space until no site can come closer than the samples in hand."""
-    state, ticks, values = finder.state[0], network.ticks, network.values
+    state, ticks, values = finder.state[0], indexed.ticks, indexed.values
     size, rank = int64(0), int64(0)
-    while size <= room and (rank < state.listed or _list_more(network, rules, finder, heap)):
+    while size <= room and (rank < state.listed or _list_more(indexed, rules, finder, heap)):
         site = finder.sites[rank]
         least, most = _span(finder, rules, finder.distances[rank])
         if least < np.inf and least <= _bound(heap):
-            first, last = network.start[site], network.start[site + 1]
+            first, last = indexed.start[site], indexed.start[site + 1]
             row = finder.cursors[rank] = locate(ticks, first, last, tick, finder.cursors[rank])
             if rules.extension:
-                size = _walk_series(network, rules, finder, heap, tick, skip, rank, size)
+                size = _walk_series(indexed, rules, finder, heap, tick, skip, rank, size)
             else:
                 before, after = _sides(first, last, row, skip)
                 value = between(ticks, values, before, after, tick, rules.lag, rules.extrapolate)
@@ -196,7 +212,7 @@ def _walk_sites(
 
 @inner
 def _walk_series(
-    network: Network,
+    indexed: IndexedSamples,
     rules: Rules,
     finder: Finder,
     heap: Floats,
@@ -206,9 +222,9 @@ def _walk_series(
     size: int,
 ) -> int:
     """Takes one site's samples, outward in time. Only its nearest k, and ties, can count."""
-    site, distance, ticks = finder.sites[rank], finder.distances[rank], network.ticks
+    site, distance, ticks = finder.sites[rank], finder.distances[rank], indexed.ticks
     least, most = _span(finder, rules, distance)
-    first, last = network.start[site], network.start[site + 1]
+    first, last = indexed.start[site], indexed.start[site + 1]
     before, after = finder.cursors[rank] - 1, finder.cursors[rank]
     taken, widest = 0, np.inf
     while before >= first or after < last:
@@ -221,7 +237,7 @@ def _walk_series(
         if lag > rules.lag or gap > widest or least + gap > _bound(heap):
             break
         if row != skip:
-            _note(finder.found[size], row, site, gap, network.values[row], least + gap)
+            _note(finder.found[size], row, site, gap, indexed.values[row], least + gap)
             keep_smallest(heap, most + gap)
             size, taken = size + 1, taken + 1
             if taken == rules.neighbors:
@@ -230,9 +246,9 @@ def _walk_series(
 
 
 @routine
-def _list_more(network: Network, rules: Rules, finder: Finder, heap: Floats) -> bool:
+def _list_more(indexed: IndexedSamples, rules: Rules, finder: Finder, heap: Floats) -> bool:
     """Lengthens the list of sites around the centre, and says whether it grew."""
-    state, total = finder.state[0], len(network.positions)
+    state, total = finder.state[0], len(indexed.positions)
     listed, limit = state.listed, rules.max_distance * _SLACK + state.radius
     if state.covered >= min(limit, math.sqrt(_bound(heap)) + state.radius):
         return False
@@ -240,26 +256,26 @@ def _list_more(network: Network, rules: Rules, finder: Finder, heap: Floats) -> 
     if state.ask < min(total // 4, _MOST_IN_ORDER + 2 * len(heap)):
         centre, sites, squares = finder.centre[:3], finder.sites, finder.distances
         # A chord is shorter than its arc, so the limit loses nothing.
-        size = search(network.tree, centre, state.ask, limit, finder.no_mask, sites, squares)
+        size = search(indexed.tree, centre, state.ask, limit, finder.no_mask, sites, squares)
         for rank in range(size):
             finder.distances[rank] = math.sqrt(ground_square(squares[rank], rules.sphere))
         state.covered = limit if size < state.ask else finder.distances[size - 1]
         state.ordered = size
     else:
-        size = _list_rest(network, rules, finder)
+        size = _list_rest(indexed, rules, finder)
         state.covered = np.inf
     for rank in range(listed, size):
-        finder.cursors[rank] = network.start[finder.sites[rank]]
+        finder.cursors[rank] = indexed.start[finder.sites[rank]]
     state.listed = size
     return size > listed
 
 
 @inner
-def _list_rest(network: Network, rules: Rules, finder: Finder) -> int:
+def _list_rest(indexed: IndexedSamples, rules: Rules, finder: Finder) -> int:
     size, centre = finder.state[0].listed, finder.centre
-    known = site_square(network, finder.sites[size - 1], centre, False) if size else -1.0
-    for site in range(len(network.positions)):
-        line = site_square(network, site, centre, False)
+    known = site_square(indexed, finder.sites[size - 1], centre, False) if size else -1.0
+    for site in range(len(indexed.positions)):
+        line = site_square(indexed, site, centre, False)
         if line > known:
             finder.sites[size] = site
             finder.distances[size] = math.sqrt(ground_square(line, rules.sphere))
@@ -269,28 +285,34 @@ def _list_rest(network: Network, rules: Rules, finder: Finder) -> int:
 
 @routine
 def _search_samples(
-    network: Network, rules: Rules, finder: Finder, heap: Floats, tick: int, skip: int, room: int
+    indexed: IndexedSamples,
+    rules: Rules,
+    finder: Finder,
+    heap: Floats,
+    tick: int,
+    skip: int,
+    room: int,
 ) -> int:
     """Moving sites: through the tree of all samples, nearest boxes first."""
-    tree, size = network.tree, 0
-    finder.centre[3] = (tick - network.steps[0]) * network.tree_scale
+    tree, size = indexed.tree, 0
+    finder.centre[3] = (tick - indexed.steps[0]) * indexed.tree_scale
     node, pending = int64(1), int64(0)
     while node and size <= room:
-        if _box_matters(network, rules, finder, node, _bound(heap)):
+        if _box_matters(indexed, rules, finder, node, _bound(heap)):
             if node < len(tree.boxes) // 2:
                 node, pending = nearer_child(tree.boxes, node, finder.centre), 2 * pending + 1
                 continue
             first, last = leaf_rows(tree, node)
             for slot in range(first, last):
                 row = tree.order[slot]
-                lag = abs(network.ticks[row] - tick)
+                lag = abs(indexed.ticks[row] - tick)
                 if lag > rules.lag or row == skip:
                     continue
-                site, gap = network.site[row], (lag * rules.scale) ** 2
-                distance = math.sqrt(site_square(network, site, finder.centre, rules.sphere))
+                site, gap = indexed.site[row], (lag * rules.scale) ** 2
+                distance = math.sqrt(site_square(indexed, site, finder.centre, rules.sphere))
                 least, most = _span(finder, rules, distance)
                 if least < np.inf and least + gap <= _bound(heap):
-                    value = _value_for_site(network, rules, row, tick, skip)
+                    value = _value_for_site(indexed, rules, row, tick, skip)
                     if not math.isnan(value):
                         _note(finder.found[size], row, site, gap, value, least + gap)
                         keep_smallest(heap, most + gap)
@@ -300,28 +322,30 @@ def _search_samples(
 
 
 @inner
-def _box_matters(network: Network, rules: Rules, finder: Finder, node: int, bound: float) -> bool:
-    boxes, centre, line = network.tree.boxes, finder.centre, 0.0
+def _box_matters(
+    indexed: IndexedSamples, rules: Rules, finder: Finder, node: int, bound: float
+) -> bool:
+    boxes, centre, line = indexed.tree.boxes, finder.centre, 0.0
     for axis in range(3):
         below, above = boxes[node, 0, axis] - centre[axis], centre[axis] - boxes[node, 1, axis]
         line += max(below, above, 0.0) ** 2
     least, _ = _span(finder, rules, math.sqrt(line))
     away = max(boxes[node, 0, 3] - centre[3], centre[3] - boxes[node, 1, 3])
-    lag = max(0.0, (away - 1e-12 * abs(centre[3])) / (network.tree_scale * _SLACK))
+    lag = max(0.0, (away - 1e-12 * abs(centre[3])) / (indexed.tree_scale * _SLACK))
     return lag <= rules.lag and least < np.inf and least + (lag * rules.scale) ** 2 <= bound
 
 
 @inner
-def _value_for_site(network: Network, rules: Rules, row: int, tick: int, skip: int) -> float:
+def _value_for_site(indexed: IndexedSamples, rules: Rules, row: int, tick: int, skip: int) -> float:
     """A sample's value. In reduction one sample speaks for its site, and the others give NaN."""
     if rules.extension:
-        return network.values[row]
-    site, ticks = network.site[row], network.ticks
-    first, last = network.start[site], network.start[site + 1]
+        return indexed.values[row]
+    site, ticks = indexed.site[row], indexed.ticks
+    first, last = indexed.start[site], indexed.start[site + 1]
     before, after = _sides(first, last, locate(ticks, first, last, tick, row), skip)
     if row != (after if after >= 0 and ticks[after] - tick <= rules.lag else before):
         return np.nan
-    return between(ticks, network.values, before, after, tick, rules.lag, rules.extrapolate)
+    return between(ticks, indexed.values, before, after, tick, rules.lag, rules.extrapolate)
 
 
 @inner

@@ -9,9 +9,9 @@ import numpy as np
 from interpolation.arrays import Floats, Indices
 from interpolation.extension import TICKS_PER_DAY, default_time_scale
 from interpolation.grid import Grid
-from interpolation.idw.blocks import Block, estimate_blocks
+from interpolation.idw.blocks import BlockMemory, estimate_blocks
 from interpolation.idw.candidates import Finder
-from interpolation.idw.network import ALL, Network, Rules
+from interpolation.idw.inputs import ALL, IndexedSamples, Rules
 from interpolation.idw.rows import Weigher, estimate_rows
 from interpolation.idw.targets import BAND, embedded, in_bands
 from interpolation.kdtree import KDTree
@@ -30,12 +30,13 @@ _ROWS_FOR_BLOCKS = 2000
 _WEIGHTS_PER_PART = 2**25
 
 
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class IDW(Method):
     """The mean of the `neighbors` nearest samples, weighted by distance to minus `power`.
 
     Samples tied with the last neighbour count too, and a sample at distance 0 is the estimate.
-    Neighbours are chosen among the samples within `max_distance` and `max_lag`.
+    Neighbours are chosen among the samples within `max_distance`, a length, and `max_lag`.
+    `Method` describes the parameters that all methods share, and their units.
 
     >>> samples = Samples([0, 3], [0, 0], None, [10, 40])
     >>> IDW(power=2, distance="planar").fit(samples).predict([0, 1], [0, 0])
@@ -71,7 +72,7 @@ class IDW(Method):
         scale = (per_day or default_time_scale(samples, self.distance)) / TICKS_PER_DAY
         # A site with one reading has no gap to fill, and knowing it narrows the search.
         gapless = not (extension or self.extrapolate) and len(samples) == len(samples.sites)
-        self._network = Network.build(samples, sphere, scale)
+        self._indexed = IndexedSamples.build(samples, sphere, scale)
         self._rules = Rules(
             neighbors=self._count(samples),
             sphere=sphere,
@@ -93,19 +94,18 @@ class IDW(Method):
         )
 
     def _surface(self, ticks: Indices) -> Surface:
-        return _Surface(self._network, self._rules, self._settings, np.array(ticks))
+        return _Surface(self._indexed, self._rules, self._settings, np.array(ticks))
 
     def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
         if len(lon) >= _ROWS_FOR_BLOCKS * max(1, len(np.unique(ticks))):
             return super()._paired(lon, lat, ticks)
-        return _rows(self._network, self._rules, self._settings, lon, lat, ticks, _NO_SKIPS)[
-            :, 0, 0
-        ]
+        values = _rows(self._indexed, self._rules, self._settings, lon, lat, ticks, _NO_SKIPS)
+        return values[:, 0, 0]
 
 
 @dataclass(frozen=True, eq=False)
 class _Surface(Surface):
-    network: Network
+    indexed: IndexedSamples
     rules: Rules
     settings: tuple[Indices, Floats]
     ticks: Indices
@@ -144,23 +144,23 @@ class _Surface(Surface):
         try:
             tools = self.idle.pop()
         except IndexError:
-            finder = Finder.create(self.network, self.rules)
+            finder = Finder.create(self.indexed, self.rules)
             tools = finder, Weigher.create(finder, *self.settings)
         out = np.empty((len(self.ticks), 1, 1))
-        estimate_rows(self.network, self.rules, *tools, point, self.ticks, _NO_SKIPS, out)
+        estimate_rows(self.indexed, self.rules, *tools, point, self.ticks, _NO_SKIPS, out)
         self.idle.append(tools)
         return out[:, 0]
 
     def _fill(self, points: Floats, places: Indices, out: Floats, offset: int) -> None:
-        finder, left = Finder.create(self.network, self.rules), np.zeros(len(points), bool)
-        tools = self.network, self.rules, finder, Block.create(finder, self.rules)
+        finder, left = Finder.create(self.indexed, self.rules), np.zeros(len(points), bool)
+        tools = self.indexed, self.rules, finder, BlockMemory.create(finder, self.rules)
         estimate_blocks(*tools, self.settings[1][0], points, places, self.ticks, out, offset, left)
         for row in np.flatnonzero(left):
             out[:, offset + places[row]] = self._series(points[row : row + 1])[:, 0]
 
 
 def _rows(
-    network: Network,
+    indexed: IndexedSamples,
     rules: Rules,
     settings: tuple[Indices, Floats],
     lon: Floats,
@@ -172,10 +172,10 @@ def _rows(
     out = np.empty((len(lon), *map(len, settings)))
 
     def fill(a: int, b: int) -> None:
-        finder = Finder.create(network, rules)
+        finder = Finder.create(indexed, rules)
         weigher = Weigher.create(finder, *settings)
         points = embedded(lon[a:b], lat[a:b], rules.sphere)
-        estimate_rows(network, rules, finder, weigher, points, ticks[a:b], skips[a:b], out[a:b])
+        estimate_rows(indexed, rules, finder, weigher, points, ticks[a:b], skips[a:b], out[a:b])
 
     spread(fill, len(lon), 2048)
     return out
@@ -195,12 +195,12 @@ def _together(
         )
         powers, power_of = np.unique([methods[i].power for i in members], return_inverse=True)
         widest = replace(methods[members[int(count_of.argmax())]]).fit(samples)
-        weights = min(counts[-1], len(widest._network.values)) * len(counts) * len(powers)
+        weights = min(counts[-1], len(widest._indexed.values)) * len(counts) * len(powers)
         size = max(16, _WEIGHTS_PER_PART // int(weights))
         for start in range(0, len(lon), size):
             rows = slice(start, start + size)
             part = lon[rows], lat[rows], ticks[rows], skips[rows]
-            values = _rows(widest._network, widest._rules, (counts, powers), *part)
+            values = _rows(widest._indexed, widest._rules, (counts, powers), *part)
             yield members, rows, values[:, count_of, power_of].T
 
 

@@ -6,17 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, int64, step
-from interpolation.idw.arithmetic import factor_power, nearness, whole_power
+from interpolation.compiling import inner, int64, lean
 from interpolation.idw.candidates import (
     Finder,
     aim,
     gather,
+    gather_inline,
     keep_smallest,
     reach_rules,
     site_square,
 )
-from interpolation.idw.network import ALL, Network, Rules
+from interpolation.idw.inputs import ALL, IndexedSamples, Rules
+from interpolation.idw.weights import factor_power, nearness, whole_power
 from interpolation.kdtree import TIE
 
 
@@ -35,9 +36,9 @@ class Weigher(NamedTuple):
         return cls(counts, powers, np.empty(len(counts)), np.empty(room), np.empty((2, room)))
 
 
-@step
+@lean
 def estimate_rows(
-    network: Network,
+    indexed: IndexedSamples,
     rules: Rules,
     finder: Finder,
     weigher: Weigher,
@@ -56,12 +57,12 @@ def estimate_rows(
         if row == 0 or point[0] != centre[0] or point[1] != centre[1] or point[2] != centre[2]:
             aim(finder, rules, point[0], point[1], point[2], 0.0)
         skip = skips[row] if len(skips) else -1
-        _estimate_centre(network, rules, finder, weigher, ticks[row], skip, out[row])
+        _estimate_centre(indexed, rules, finder, weigher, ticks[row], skip, out[row])
 
 
 @inner
 def _estimate_centre(
-    network: Network,
+    indexed: IndexedSamples,
     rules: Rules,
     finder: Finder,
     weigher: Weigher,
@@ -71,9 +72,9 @@ def _estimate_centre(
 ) -> None:
     """Fills `out`, of shape (counts, powers), for the point that `finder` is aimed at."""
     size, nearest = int64(0), int64(-1)
-    if rules.reach == np.inf or _is_reached(network, rules, finder, weigher, tick, skip):
-        size = gather(network, rules, finder, tick, skip, int64(ALL))
-        nearest = _measure(network, rules, finder, weigher.squares, size)
+    if rules.reach == np.inf or _is_reached(indexed, rules, finder, weigher, tick, skip):
+        size = gather_inline(indexed, rules, finder, tick, skip, int64(ALL))
+        nearest = _measure(indexed, rules, finder, weigher.squares, size)
     if nearest < 0:
         for count in range(out.shape[0]):
             for power in range(out.shape[1]):
@@ -99,19 +100,21 @@ def _estimate_centre(
 
 @inner
 def _is_reached(
-    network: Network, rules: Rules, finder: Finder, weigher: Weigher, tick: int, skip: int
+    indexed: IndexedSamples, rules: Rules, finder: Finder, weigher: Weigher, tick: int, skip: int
 ) -> bool:
     reach = reach_rules(rules)
-    size = gather(network, reach, finder, tick, skip, int64(ALL))
-    return _measure(network, reach, finder, weigher.squares, size) >= 0
+    size = gather(indexed, reach, finder, tick, skip, int64(ALL))
+    return _measure(indexed, reach, finder, weigher.squares, size) >= 0
 
 
 @inner
-def _measure(network: Network, rules: Rules, finder: Finder, squares: Floats, size: int) -> int:
+def _measure(
+    indexed: IndexedSamples, rules: Rules, finder: Finder, squares: Floats, size: int
+) -> int:
     """Fills in the candidates' squared distances, and gives the nearest, or -1 if none counts."""
     nearest, least = -1, np.inf
     for slot in range(size):
-        square = site_square(network, finder.found[slot].site, finder.centre, rules.sphere)
+        square = site_square(indexed, finder.found[slot].site, finder.centre, rules.sphere)
         near = square <= rules.max_distance**2 * TIE
         squares[slot] = square + finder.found[slot].gap if near else np.inf
         if squares[slot] < least:

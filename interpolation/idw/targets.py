@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import step
+from interpolation.compiling import lean
 from interpolation.distance import EARTH_RADIUS_KM
 
 BAND = 8
@@ -26,7 +26,7 @@ def in_bands(lons: Floats, lats: Floats, sphere: bool) -> tuple[Floats, Indices]
     return points, places
 
 
-@step
+@lean
 def _embed(lon: Floats, lat: Floats, sphere: bool, points: Floats) -> None:
     for row in range(len(lon)):
         x, y, z = lon[row], lat[row], 0.0
@@ -37,7 +37,7 @@ def _embed(lon: Floats, lat: Floats, sphere: bool, points: Floats) -> None:
         points[row, 0], points[row, 1], points[row, 2] = x, y, z
 
 
-@step
+@lean
 def _snake(
     lons: Floats, lats: Floats, sphere: bool, turns: Floats, points: Floats, places: Indices
 ) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, routine
-from interpolation.idw.lanes import WIDTH, lane_rows
 from interpolation.kriging.system import (
     Correlation,
     correlate,
@@ -15,11 +14,12 @@ from interpolation.kriging.system import (
     system_rows,
     variance,
 )
+from interpolation.lanes import WIDTH, lane_rows
 
 _NEIGHBORHOODS, _TARGETS = 8 * WIDTH, 512
 
 
-class Batch(NamedTuple):
+class TargetBatch(NamedTuple):
     used: Indices  # how many neighbourhoods, and how many targets
     sites: Indices  # (neighbourhoods, room)
     sizes: Indices  # per neighbourhood
@@ -31,12 +31,12 @@ class Batch(NamedTuple):
     systems: Floats  # (neighbourhoods / lanes, rows, lanes)
 
 
-def new_batch(room: int) -> Batch:
+def new_batch(room: int) -> TargetBatch:
     """For neighbourhoods of at most `room` sites."""
     near = lane_rows(_TARGETS * room // WIDTH)
     near[:] = 0
     systems = lane_rows(_NEIGHBORHOODS // WIDTH * system_rows(room))
-    return Batch(
+    return TargetBatch(
         np.zeros(2, np.int64),
         np.empty((_NEIGHBORHOODS, room), np.int64),
         np.empty(_NEIGHBORHOODS, np.int64),
@@ -50,7 +50,7 @@ def new_batch(room: int) -> Batch:
 
 
 @inner
-def add(batch: Batch, place: int, sites: Indices, squares: Floats, size: int) -> bool:
+def add(batch: TargetBatch, place: int, sites: Indices, squares: Floats, size: int) -> bool:
     """Takes a target with its first `size` sites, and says whether the batch is now full."""
     known, target, mark = batch.used[0], batch.used[1], size
     near = batch.near[target]
@@ -71,7 +71,12 @@ def add(batch: Batch, place: int, sites: Indices, squares: Floats, size: int) ->
 
 @routine
 def finish(
-    batch: Batch, model: Correlation, points: Floats, values: Floats, value: Floats, share: Floats
+    batch: TargetBatch,
+    model: Correlation,
+    points: Floats,
+    values: Floats,
+    value: Floats,
+    share: Floats,
 ) -> None:
     """Writes the waiting targets' values and, unless `share` is empty, variances over the sill."""
     known, targets, room = batch.used[0], batch.used[1], batch.sites.shape[1]
@@ -89,7 +94,7 @@ def finish(
 
 
 @inner
-def _holds(batch: Batch, owner: int, sites: Indices, size: int) -> bool:
+def _holds(batch: TargetBatch, owner: int, sites: Indices, size: int) -> bool:
     same, own = batch.sizes[owner] == size, batch.sites[owner]
     for row in range(size):
         same &= own[row] == sites[row]

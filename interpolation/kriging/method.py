@@ -1,6 +1,5 @@
 """The kriging method: its parameters and its fit."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
@@ -12,8 +11,9 @@ from interpolation.distance import embed
 from interpolation.errors import InterpolationError
 from interpolation.kriging.surface import KrigingSurface
 from interpolation.kriging.variogram import Variogram, fit_variogram
+from interpolation.method import rows_by_time
 from interpolation.reduction import site_values
-from interpolation.tuned import TunedMethod, length_factor
+from interpolation.tuned import TunedMethod, length_factor, number, positive, require_keys
 
 # A target costs the cube of its neighbours.
 MOST_NEIGHBORS = 200
@@ -21,11 +21,12 @@ MOST_NEIGHBORS = 200
 _FITTED_TIMES = 24
 
 
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Kriging(TunedMethod):
     """Ordinary kriging on each target's nearest sites, with an exponential variogram.
 
-    To set the variogram, give `tuning={"nugget": share_of_sill, "range": distance}`.
+    To set the variogram, give `tuning={"nugget": share_of_sill, "range": length}`. `Method`
+    describes the parameters that all methods share, and their units.
 
     >>> from interpolation import Samples
     >>> samples = Samples([0, 2], [0, 0], None, [10, 30])
@@ -39,13 +40,20 @@ class Kriging(TunedMethod):
     neighbors: int | str = 16
 
     def predict_variance(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> Floats:
-        """The kriging variance of each row's estimate."""
+        """The kriging variance of each row's estimate, in the values' unit squared."""
         x, y, ticks = self._rows(lon, lat, time)
         variance = np.empty(len(x))
-        for tick in np.unique(ticks):
-            rows = ticks == tick
-            variance[rows] = self._surface(np.array([tick])).variance_at(x[rows], y[rows])[1][0]
+        for step, rows in rows_by_time(ticks):
+            variance[rows] = self._surface(step).variance_at(x[rows], y[rows])[1][0]
         return variance
+
+    def _fit(self) -> None:
+        sites = len(self.samples.sites)
+        self._count = sites if self.neighbors == "all" else min(int(self.neighbors), sites)
+        if self._count > MOST_NEIGHBORS:
+            message = f"kriging takes at most {MOST_NEIGHBORS} neighbors, not {self._count}"
+            raise InterpolationError(f"{message}. Set neighbors lower.", "neighbors")
+        super()._fit()
 
     def _tune(self) -> dict[str, Any]:
         steps = self.samples.steps.view(np.int64)
@@ -55,21 +63,16 @@ class Kriging(TunedMethod):
         extent = float(np.linalg.norm(np.ptp(points, axis=0)))
         return {"distance": self.distance} | asdict(variogram or Variogram(range=extent or 1.0))
 
-    def _adopt(self, tuning: Mapping[str, Any]) -> None:
-        settings = dict(tuning)
-        tuned_with = settings.pop("distance", self.distance if "range" in tuning else "sphere")
-        given = Variogram(**settings)
-        reach = given.range * length_factor(tuned_with, self.distance)
-        self.variogram = Variogram(float(given.nugget), reach)
+    def _adopt(self, tuning: dict[str, Any]) -> None:
+        require_keys(tuning, ("distance", "nugget", "range"))
+        tuned_with = tuning.get("distance", self.distance if "range" in tuning else "sphere")
+        nugget = number("nugget", tuning.get("nugget", Variogram.nugget), 0, 1)
+        length = positive("range", tuning.get("range", Variogram.range))
+        self._variogram = Variogram(nugget, length * length_factor(tuned_with, self.distance))
 
     def _surface(self, ticks: Indices) -> KrigingSurface:
-        sites = len(self.samples.sites)
-        count = sites if self.neighbors == "all" else min(int(self.neighbors), sites)
-        if count > MOST_NEIGHBORS:
-            message = f"kriging takes at most {MOST_NEIGHBORS} neighbors, not {count}"
-            raise InterpolationError(message, "neighbors")
         known = self.samples.sites.lon, self.samples.sites.lat, self._values(ticks)
-        return KrigingSurface(*known, self.variogram, count, self.distance, self.reach)
+        return KrigingSurface(*known, self._variogram, self._count, self.distance, self.reach)
 
     def _values(self, ticks: Indices) -> Floats:
         return site_values(self.samples, ticks, self.lag, self.extrapolate)

@@ -7,9 +7,9 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, int64, kernel, routine
-from interpolation.idw.arithmetic import line_square
-from interpolation.idw.lanes import WIDTH, load, store, where
 from interpolation.kdtree import TIE
+from interpolation.lanes import WIDTH, load, store, where
+from interpolation.squares import line_square
 
 _BITS, _DIGIT = 15, 10
 _SPREAD = np.sum([(np.arange(1 << _BITS) >> bit & 1) << 2 * bit for bit in range(_BITS)], axis=0)
@@ -67,9 +67,9 @@ def narrow(
     Measured from the squared distance to one site, that to another is linear in the target's
     position. That bounds it closely, even over a box that is far from all sites.
     """
-    x, wide = _middle(targets, 0)
-    y, deep = _middle(targets, 1)
-    z, high = _middle(targets, 2)
+    x, wide = _middle(targets[:, 0])
+    y, deep = _middle(targets[:, 1])
+    z, high = _middle(targets[:, 2])
     least, most, origin = work[0], work[1], 0
     for row, site in enumerate(sites):
         least[row] = _square(points, site, x, y, z)
@@ -151,8 +151,8 @@ def _smallest(values: Floats, size: int, count: int, best: Floats) -> float:
 
 
 @inner
-def _middle(targets: Floats, axis: int) -> tuple[float, float]:
-    low, high = _ends(targets[:, axis])
+def _middle(values: Floats) -> tuple[float, float]:
+    low, high = _ends(values)
     return (low + high) / 2, (high - low) / 2
 
 

@@ -7,14 +7,14 @@ from statistics import NormalDist
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, step
-from interpolation.distance import EARTH_RADIUS_KM, embed
+from interpolation.compiling import inner, int64, lean
+from interpolation.distance import embed, straight_length
 from interpolation.errors import InterpolationError
-from interpolation.idw.lanes import WIDTH, lane_rows
-from interpolation.kriging.batches import Batch, add, finish, new_batch
+from interpolation.kriging.batches import TargetBatch, add, finish, new_batch
 from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, z_order
 from interpolation.kriging.system import Correlation
 from interpolation.kriging.variogram import Variogram
+from interpolation.lanes import WIDTH, lane_rows
 from interpolation.surface import Estimates, Surface
 from interpolation.threads import spread
 
@@ -41,10 +41,7 @@ class KrigingSurface(Surface):
         self._values = np.ascontiguousarray(values.T)
         self._neighbors, self._distance = neighbors, distance
         self._model = Correlation(1.0 - variogram.nugget, 3 / variogram.range, distance == "sphere")
-        self._reach = math.inf if reach is None else float(reach)
-        if distance == "sphere" and reach is not None:
-            diameter = 2 * EARTH_RADIUS_KM
-            self._reach = diameter * math.sin(min(reach / diameter, math.pi / 2))
+        self._reach = math.inf if reach is None else straight_length(reach, distance)
 
     @cached_property
     def sills(self) -> Floats:
@@ -114,7 +111,7 @@ def _scratch(sites: int, neighbors: int) -> tuple[Indices, Floats, Floats, Float
     return lists, work, lane_rows(sites), lane_rows(neighbors + 3)
 
 
-@step
+@lean
 def _krige(
     points: Floats,
     values: Floats,
@@ -129,7 +126,7 @@ def _krige(
     work: Floats,
     squares: Floats,
     ranked: Floats,
-    batch: Batch,
+    batch: TargetBatch,
     value: Floats,
     share: Floats,
 ) -> int:
@@ -145,13 +142,13 @@ def _krige(
         if wanted <= others:
             continue
         known = narrow(points, every[:known], targets, wanted, work, every)
-        first = large_end = in_large = 0
+        first = large_end = in_large = int64(0)
         while first < len(targets):
             if first == large_end:
-                large_end = box_end(keys, first, len(targets), _LARGE)
+                large_end = box_end(keys, first, len(targets), int64(_LARGE))
                 box = targets[first:large_end]
                 in_large = narrow(points, every[:known], box, wanted, work, large)
-            box = targets[first : box_end(keys, first, large_end, _SMALL)]
+            box = targets[first : box_end(keys, first, large_end, int64(_SMALL))]
             sites = small[: narrow(points, large[:in_large], box, wanted, work, small)]
             for row in range(len(box)):
                 lane = row % WIDTH

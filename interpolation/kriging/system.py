@@ -13,13 +13,8 @@ import numpy as np
 
 from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, routine
-from interpolation.idw.arithmetic import (
-    SHORT_CHORD_SQUARED,
-    ground_square,
-    line_square,
-    short_arc_square,
-)
-from interpolation.idw.lanes import WIDTH, every, load, root, some, store, where
+from interpolation.lanes import WIDTH, every, load, root, some, store, where
+from interpolation.squares import SHORT_CHORD_SQUARED, ground_square, line_square, short_arc_square
 
 # Keeps sites that all but coincide from making the equations singular when there is no nugget.
 _SMALLEST_PIVOT = 1e-10

@@ -1,6 +1,5 @@
 """The exponential variogram, and how it is fitted."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,14 +24,6 @@ class Variogram:
 
     nugget: float = 0.3
     range: float = 600.0
-
-    def __post_init__(self) -> None:
-        if not (0 <= self.nugget <= 1 and 0 < self.range < math.inf):
-            raise ValueError("the nugget must be from 0 to 1, and the range above 0")
-
-    def shape(self, distance: Floats) -> Floats:
-        """gamma over the sill."""
-        return 1 - (1 - self.nugget) * np.exp(-3 * distance / self.range)
 
 
 def fit_variogram(points: Floats, values: Floats, sphere: bool) -> Variogram | None:

@@ -18,9 +18,12 @@ from interpolation.reduction import lag_ticks, site_values
 from interpolation.surface import Surface
 
 
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class RBF(Method):
-    """A smooth surface through the nearest samples.
+    """A smooth surface through the `neighbors` nearest samples: radial functions and a polynomial.
+
+    `kernel` names the function and `radius`, a length, scales it. `Method` describes the
+    parameters that all methods share, and their units.
 
     >>> from interpolation import Samples
     >>> samples = Samples([0, 0, 1, 0], [0, 0, 0, 1], None, [10, 20, 30, 40])

@@ -114,7 +114,7 @@ def _estimate(
     neighbors, kind, radius, sphere, haste = settings
     found, squares = np.empty(len(points), np.int64), np.empty(len(points))
     system = room_for(int64(1), len(terms))
-    held, frame, stretch, base = int64(0), (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
+    held, axes, stretch, base = int64(0), (0.0, 0.0, 0.0, 0.0, 1.0), 1.0, 0.0
     places, solved, factored, by_place = len(targets), -1, 0, False
     for turn in range(places * len(heights)):
         by_place |= turn == places and 2 * factored > places
@@ -128,7 +128,7 @@ def _estimate(
         target, wanted, estimate = targets[place], neighbors, np.nan
         while np.isnan(estimate) and wanted <= max(neighbors, _WIDEST):
             target[3] = heights[time] * haste
-            count = _neighbourhood(tree, target, wanted, present, found, squares)
+            count = _neighborhood(tree, target, wanted, present, found, squares)
             target[3] = heights[time]
             if count > MOST_NEIGHBORS:
                 return False
@@ -137,20 +137,20 @@ def _estimate(
             if count > len(system.rows):
                 system = room_for(count, len(terms))
             if _replace(system.rows, held, found[:count]):
-                frame, stretch = prepare(system, count, points, terms, kind, radius, sphere)
+                axes, stretch = prepare(system, count, points, terms, kind, radius, sphere)
                 held, solved, factored = count, -1, factored + 1
             if solved != time:
                 base, solved = solve(system, count, values[time % len(values)]), time
             if np.isnan(base):
                 break
-            estimate = base + read(system, count, terms, kind, frame, stretch, target, sphere)
+            estimate = base + read(system, count, terms, kind, axes, stretch, target, sphere)
             wanted *= 2
         out[time, place] = estimate
     return True
 
 
 @inner
-def _neighbourhood(
+def _neighborhood(
     tree: KDTree, target: Floats, wanted: int, present: Mask, found: Indices, squares: Floats
 ) -> int:
     """The nearest points, in the order of their rows."""

@@ -7,7 +7,7 @@ import numpy as np
 from interpolation.arrays import Floats, Indices, Mask
 from interpolation.compiling import inner, kernel, routine
 from interpolation.rbf import polynomial, radial
-from interpolation.rbf.frame import Frame, frame_of, within
+from interpolation.rbf.axes import Axes, axes_of, within
 
 # Weights this many times the spread of the values leave too few sound digits in their sum.
 _HOPELESS = 1e12
@@ -50,11 +50,11 @@ def prepare(
     kind: int,
     radius: float,
     sphere: bool,
-) -> tuple[Frame, float]:
-    """Factors the system of the first `count` rows. Gives its frame, and R squared per unit."""
+) -> tuple[Axes, float]:
+    """Factors the system of the first `count` rows. Gives its axes, and R squared per unit."""
     local, matrix = system.local, system.matrix
-    frame = frame_of(points, system.rows[:count], sphere, local)
-    stretch = (radius / frame[4] if radius else radial.default_radius(kind, local, count)) ** -2
+    axes = axes_of(points, system.rows[:count], sphere, local)
+    stretch = (radius / axes[4] if radius else radial.default_radius(kind, local, count)) ** -2
     for row in range(count):
         x, y, t = local[0, row], local[1, row], local[2, row]
         _radial_row(local, x, y, t, kind, stretch, matrix[row, : row + 1])
@@ -69,7 +69,7 @@ def prepare(
         for column in range(row):
             matrix[column, row] = matrix[row, column]
     _factor(matrix, system.pivots, total)
-    return frame, stretch
+    return axes, stretch
 
 
 @routine
@@ -101,13 +101,13 @@ def read(
     count: int,
     order: Indices,
     kind: int,
-    frame: Frame,
+    axes: Axes,
     stretch: float,
     target: Floats,
     sphere: bool,
 ) -> float:
     """The solved function at a target; NaN if the samples do not determine it there."""
-    x, y, t = within(frame, target, sphere)
+    x, y, t = within(axes, target, sphere)
     total = polynomial.evaluate(order, system.mixing, system.free, system.weights[count:], x, y, t)
     _radial_row(system.local, x, y, t, kind, stretch, system.scratch[:count])
     for row in range(count):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, int64, kernel, step
+from interpolation.compiling import inner, int64, kernel, lean
 from interpolation.errors import InterpolationError
 from interpolation.shape_functions.predicates import LATTICE_BITS, in_sphere, orientation
 
@@ -122,7 +122,7 @@ def _insertion_keys(lattice: Floats) -> Indices:
     return keys
 
 
-@step
+@lean
 def _insert(
     points: Floats,
     first: int,

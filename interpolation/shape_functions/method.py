@@ -13,7 +13,7 @@ from interpolation.errors import InterpolationError
 from interpolation.extension import default_time_scale
 from interpolation.idw import IDW
 from interpolation.kdtree import KDTree
-from interpolation.method import Method
+from interpolation.method import Method, rows_by_time
 from interpolation.reach import Reach
 from interpolation.reduction import lag_ticks, site_values
 from interpolation.samples import Samples
@@ -28,9 +28,13 @@ from interpolation.threads import spread
 _NO_TRIANGLES = np.empty((0, 3, 3))
 
 
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class ShapeFunctions(Method):
     """Linear within each triangle of sites or, by extension, each tetrahedron of samples.
+
+    Cells with a side longer than `max_edge`, a length, are dropped. Where no cell holds a target
+    there is no estimate, unless `outside` is "idw". `Method` describes the parameters that all
+    methods share, and their units.
 
     >>> samples = Samples([0, 1, 0], [0, 0, 1], None, [10, 20, 30])
     >>> ShapeFunctions(distance="planar").fit(samples).predict([0.25, 1], [0.25, 1])
@@ -61,7 +65,7 @@ class ShapeFunctions(Method):
     def _fit(self) -> None:
         self._fitted = _Fitted(self.samples, self.describe(), self.lag)
         if self.approach == "extension" and self.lag is None and len(self.samples.steps) > 1:
-            self._fitted.window(0, len(self.samples.steps))
+            self._fitted.volume(0, len(self.samples.steps))
 
     def _surface(self, ticks: Indices) -> MeshSurface:
         if self.approach == "extension":
@@ -76,17 +80,14 @@ class ShapeFunctions(Method):
 
     def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
         """Times go to different threads, and by extension each is cut only around its places."""
-        order = np.argsort(ticks, kind="stable")
-        steps, starts = np.unique(ticks[order], return_index=True)
-        groups, values = np.split(order, starts[1:]), np.empty(len(lon))
+        groups, values = rows_by_time(ticks), np.empty(len(lon))
 
         def some(first: int, last: int) -> None:
-            for time in range(first, last):
-                rows = groups[time]
-                surface = self._around(lon[rows], lat[rows], steps[time : time + 1])
+            for step, rows in groups[first:last]:
+                surface = self._around(lon[rows], lat[rows], step)
                 values[rows] = surface.at(lon[rows], lat[rows])[0]
 
-        spread(some, len(steps), 16)
+        spread(some, len(groups), 16)
         return values
 
     def _around(self, lon: Floats, lat: Floats, ticks: Indices) -> MeshSurface:
@@ -132,7 +133,11 @@ class _Fitted:
         self.samples, self.lag, self.settings = samples, lag, settings
         self.distance, self.max_edge = settings["distance"], settings["max_edge"]
         self.mesh = lru_cache(8)(partial(_mesh_of, samples, self.distance, self.max_edge))
-        self._windows: dict[tuple[int, int], Volume] = {}
+        self._volumes: dict[tuple[int, int], Volume] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle leaves out what was built, which is built again on demand."""
+        return _Fitted, (self.samples, self.settings, self.lag)
 
     @cached_property
     def time_scale(self) -> float:
@@ -163,20 +168,20 @@ class _Fitted:
         if first == last or not steps[first] <= tick <= steps[last - 1]:
             return _NO_TRIANGLES
         if last - first > 1:
-            return self.window(first, last).sheet(tick, *box)
+            return self.volume(first, last).sheet(tick, *box)
         rows = self.samples.ticks == tick
         present = np.zeros(len(self.samples.sites), bool)
         present[self.samples.site[rows]] = True
         return self.mesh(present.tobytes()).sheet(self.samples.value[rows])
 
-    def window(self, first: int, last: int) -> Volume:
+    def volume(self, first: int, last: int) -> Volume:
         """The tetrahedra of steps `first:last`. The latest few are kept."""
-        volume = self._windows.get((first, last))
+        volume = self._volumes.get((first, last))
         if volume is None:
             steps, ticks = self.samples.steps.view(np.int64), self.samples.ticks
             samples = self.samples.subset((steps[first] <= ticks) & (ticks <= steps[last - 1]))
             volume = Volume(samples, self.distance, self.time_scale, self.max_edge)
-            self._windows = dict([*list(self._windows.items())[-2:], ((first, last), volume)])
+            self._volumes = dict([*list(self._volumes.items())[-2:], ((first, last), volume)])
         return volume
 
 

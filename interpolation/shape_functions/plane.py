@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Mask
-from interpolation.distance import embed, to_mercator
-from interpolation.reach import straight_length
+from interpolation.distance import embed, straight_length, to_mercator
 
 
 def wrapped(lon: Floats) -> Floats:

@@ -10,7 +10,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from interpolation.arrays import Floats
-from interpolation.compiling import inner, int64, njit
+from interpolation.compiling import for_kernels, inner, int64
 
 LATTICE_BITS = 40
 
@@ -72,8 +72,7 @@ def _triple(u: Vector, v: Vector, w: Vector) -> tuple[float, float]:
     return u[2] * (a - d) + v[2] * (b - e) + w[2] * (c - f), size
 
 
-# Its callers allocate nothing, and it would otherwise inherit that restriction.
-@njit(_nrt=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@for_kernels(_nrt=True)
 def _exact_sign(rows: tuple[Vector, Vector, Vector, Vector], size: int) -> float:
     """The determinant of three rows, or of four with their squared lengths as a fourth column.
 

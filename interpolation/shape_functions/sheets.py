@@ -12,7 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import inner, int64, kernel, routine, step
+from interpolation.compiling import inner, int64, kernel, lean, routine
+from interpolation.shape_functions.triangle import (
+    box_of,
+    clamp,
+    outline_of,
+    span,
+    triangle_at,
+    weigh,
+)
 
 X, Y, VALUE = range(3)
 
@@ -21,10 +29,6 @@ _SLACK = 1e-11
 # Only a weight above this shows that no other triangle holds the point.
 _CLEAR = 1e-6
 _MOST_BANDS = 512
-
-Triangle = tuple[float, float, float, float, float, float, float, float, float]
-# The lowest and middle corners, the top, and the long, lower and upper edges' x per y.
-Outline = tuple[float, float, float, float, float, float, float, float]
 
 
 class Buckets(NamedTuple):
@@ -74,7 +78,7 @@ class Sheets:
         return found
 
 
-@step
+@lean
 def paint(corners: Floats, x: Floats, south: Floats, out: Floats) -> None:
     """One sheet on a raster, by triangles. `x` rises evenly, and `south`, which is -y, rises."""
     for row in range(out.shape[0]):
@@ -83,23 +87,23 @@ def paint(corners: Floats, x: Floats, south: Floats, out: Floats) -> None:
     width = len(x)
     per_x = (width - 1) / (x[-1] - x[0]) if x[-1] > x[0] else 0.0
     for index in range(len(corners) - 1, -1, -1):
-        triangle = _triangle(corners, index)
-        left, right, bottom, top, margin = _box(triangle)
+        triangle = triangle_at(corners, index)
+        left, right, bottom, top, margin = box_of(triangle)
         if right + margin < x[0] or left - margin > x[-1]:
             continue
-        outline = _outline(triangle)
+        outline = outline_of(triangle)
         for row in range(_rank(south, -top - margin), _rank(south, margin - bottom)):
             y = -south[row]
-            left, right = _span(outline, y - margin, y + margin)
-            first = int(_clamp((left - margin - x[0]) * per_x + 0.99, 0.0, float(width)))
-            last = int(_clamp((right + margin - x[0]) * per_x + 1.01, 0.0, float(width)))
+            left, right = span(outline, y - margin, y + margin)
+            first = int(clamp((left - margin - x[0]) * per_x + 0.99, 0.0, float(width)))
+            last = int(clamp((right + margin - x[0]) * per_x + 1.01, 0.0, float(width)))
             for column in range(np.uint64(first), np.uint64(last if per_x else width)):
-                depth, value = _weigh(triangle, x[column], y)
+                depth, value = weigh(triangle, x[column], y)
                 if depth >= -_SLACK:
                     out[np.uint64(row), column] = value
 
 
-@step
+@lean
 def _read(
     corners: Floats,
     lines: Floats,
@@ -120,12 +124,12 @@ def _read(
                 out[sheet, place] = np.nan
                 place += 1
                 continue
-            triangle = _triangle(corners, index)
-            out[sheet, place] = _weigh(triangle, x[place], y[place])[1]
+            triangle = triangle_at(corners, index)
+            out[sheet, place] = weigh(triangle, x[place], y[place])[1]
             place += 1
             while place < last:
                 column = np.uint64(place)
-                depth, value = _weigh(triangle, x[column], y[column])
+                depth, value = weigh(triangle, x[column], y[column])
                 if not depth > _CLEAR:
                     break
                 out[np.uint64(sheet), column] = value
@@ -160,12 +164,12 @@ def _locate(
     cell = (sheet * bands + _rank(lines[sheet, Y], y)) * bands + _rank(lines[sheet, X], x)
     for entry in range(start[cell], start[cell + 1]):
         index = int64(entries[entry])
-        if _weigh(_triangle(corners, index), x, y)[0] >= -_SLACK:
+        if weigh(triangle_at(corners, index), x, y)[0] >= -_SLACK:
             return index
     return -1
 
 
-@step
+@lean
 def _file(
     corners: Floats, first: Indices, lines: Floats, ends: Indices, entries: NDArray[np.int32]
 ) -> None:
@@ -174,13 +178,13 @@ def _file(
     for sheet in range(len(lines)):
         across, up = lines[sheet, X], lines[sheet, Y]
         for index in range(first[sheet + 1] - 1, first[sheet] - 1, -1):
-            triangle = _triangle(corners, index)
-            _, _, bottom, top, margin = _box(triangle)
-            outline = _outline(triangle)
+            triangle = triangle_at(corners, index)
+            _, _, bottom, top, margin = box_of(triangle)
+            outline = outline_of(triangle)
             for row in range(_rank(up, bottom - margin), _rank(up, top + margin) + 1):
                 low = up[row - 1] if row > 0 else bottom
                 high = up[row] if row < bands - 1 else top
-                left, right = _span(outline, low - margin, high + margin)
+                left, right = span(outline, low - margin, high + margin)
                 base = (sheet * bands + row) * bands
                 for column in range(
                     _rank(across, left - margin), _rank(across, right + margin) + 1
@@ -190,79 +194,6 @@ def _file(
                         entries[ends[base + column]] = index
                     else:
                         ends[base + column] += 1
-
-
-@inner
-def _triangle(corners: Floats, index: int) -> Triangle:
-    at = corners[np.uint64(index)]
-    return at[0, 0], at[0, 1], at[0, 2], at[1, 0], at[1, 1], at[1, 2], at[2, 0], at[2, 1], at[2, 2]
-
-
-@inner
-def _weigh(triangle: Triangle, x: float, y: float) -> tuple[float, float]:
-    """The least of a point's three barycentric weights, and the value that they give."""
-    ax, ay, a, bx, by, b, cx, cy, c = triangle
-    scale = 1 / ((bx - ax) * (cy - ay) - (by - ay) * (cx - ax))
-    to_a = ((bx - x) * (cy - y) - (by - y) * (cx - x)) * scale
-    to_b = ((cx - x) * (ay - y) - (cy - y) * (ax - x)) * scale
-    to_c = ((ax - x) * (by - y) - (ay - y) * (bx - x)) * scale
-    value = a + to_b * (b - a) + to_c * (c - a)
-    return _least(to_a, to_b, to_c), _clamp(value, _least(a, b, c), _most(a, b, c))
-
-
-@inner
-def _box(triangle: Triangle) -> tuple[float, float, float, float, float]:
-    """Left, right, bottom, top, and a margin that covers slack and rounding."""
-    ax, ay, _, bx, by, _, cx, cy, _ = triangle
-    left, right, bottom, top = min(ax, bx, cx), max(ax, bx, cx), min(ay, by, cy), max(ay, by, cy)
-    margin = 1e-9 * (right - left + top - bottom) + 1e-14 * (abs(ax) + abs(ay))
-    return left, right, bottom, top, margin
-
-
-@inner
-def _outline(triangle: Triangle) -> Outline:
-    ax, ay, _, bx, by, _, cx, cy, _ = triangle
-    if ay > by:
-        ax, ay, bx, by = bx, by, ax, ay
-    if by > cy:
-        bx, by, cx, cy = cx, cy, bx, by
-    if ay > by:
-        ax, ay, bx, by = bx, by, ax, ay
-    lower = (bx - ax) / (by - ay) if by > ay else 0.0
-    upper = (cx - bx) / (cy - by) if cy > by else 0.0
-    return ax, ay, bx, by, cy, (cx - ax) / (cy - ay), lower, upper
-
-
-@inner
-def _span(outline: Outline, low: float, high: float) -> tuple[float, float]:
-    """The least and greatest x of a triangle's part between two values of y."""
-    ax, ay, bx, by, cy, long, lower, upper = outline
-    low, high = _clamp(low, ay, cy), _clamp(high, ay, cy)
-    one, two = ax + (low - ay) * long, ax + (high - ay) * long
-    three = bx + (low - by) * (lower if low < by else upper)
-    four = bx + (high - by) * (lower if high < by else upper)
-    five = bx if low <= by <= high else one
-    left = _least(_least(one, two, three), four, five)
-    return left, _most(_most(one, two, three), four, five)
-
-
-# Python's min and max cost several times as much, for their care over NaN.
-@inner
-def _least(a: float, b: float, c: float) -> float:
-    less = a if a < b else b
-    return less if less < c else c
-
-
-@inner
-def _most(a: float, b: float, c: float) -> float:
-    more = a if a > b else b
-    return more if more > c else c
-
-
-@inner
-def _clamp(value: float, low: float, high: float) -> float:
-    raised = value if value > low else low
-    return raised if raised < high else high
 
 
 @inner

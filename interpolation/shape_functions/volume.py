@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import int64, routine, step
+from interpolation.compiling import int64, lean, routine
 from interpolation.distance import EARTH_RADIUS_KM, MERCATOR_RADIUS_M
 from interpolation.extension import TICKS_PER_DAY
 from interpolation.samples import Samples
@@ -78,7 +78,7 @@ class Volume:
         return out[:count].copy()
 
 
-@step
+@lean
 def _sort_corners(cells: Table, ticks: Indices) -> None:
     """By time and then by row, so that cells which share an edge cut it at the very same point."""
     for cell in cells:
@@ -88,7 +88,7 @@ def _sort_corners(cells: Table, ticks: Indices) -> None:
                 cell[i], cell[j] = b, a
 
 
-@step
+@lean
 def _cut(
     points: Floats,
     ticks: Indices,

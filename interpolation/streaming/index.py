@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import kernel, step
+from interpolation.compiling import int64, kernel, routine
 from interpolation.grid import Grid
 from interpolation.threads import spread
 
@@ -39,9 +39,8 @@ class Lattice(NamedTuple):
         """Columns and rows, which may lie outside the raster."""
         column = np.floor((lon - self.west) / self.cell_width)
         row = np.floor((self.north - lat) / self.cell_height)
-        return column.clip(-_FURTHEST_CELL, _FURTHEST_CELL), row.clip(
-            -_FURTHEST_CELL, _FURTHEST_CELL
-        )
+        limits = -_FURTHEST_CELL, _FURTHEST_CELL
+        return column.clip(*limits), row.clip(*limits)
 
 
 class Piles(NamedTuple):
@@ -83,7 +82,7 @@ class GridIndex:
         )
 
 
-@step
+@routine
 def position(lon: float, lat: float, sphere: bool) -> tuple[float, float, float]:
     """A point on the unit sphere, or on the plane."""
     if not sphere:
@@ -126,9 +125,9 @@ def _binned(
 @kernel
 def _merge_cells(start: Starts, rows: Floats) -> int:
     """Orders each cell, so that sums do not depend on arrival, and averages repeated places."""
-    kept = at = 0
+    kept = at = int64(0)
     for cell in range(1, len(start)):
-        stop = start[cell]
+        stop = int64(start[cell])
         if stop - at > 1:
             _sort(rows, at, stop)
         while at < stop:
@@ -143,7 +142,7 @@ def _merge_cells(start: Starts, rows: Floats) -> int:
     return kept
 
 
-@step
+@routine
 def _sort(rows: Floats, first: int, stop: int) -> None:
     """Shellsort: a plain insertion sort for the usual handful, and still quick for a crowd."""
     gap = 1
@@ -160,7 +159,7 @@ def _sort(rows: Floats, first: int, stop: int) -> None:
         gap //= 3
 
 
-@step
+@routine
 def _follows(rows: Floats, i: int, lon: float, lat: float, value: float) -> bool:
     if rows[i, 0] != lon:
         return rows[i, 0] > lon

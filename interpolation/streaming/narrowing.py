@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel, step
+from interpolation.compiling import kernel, routine
 from interpolation.streaming.index import Piles
 from interpolation.streaming.weighting import Weighting, weighted_mean
 
@@ -67,7 +67,7 @@ def narrow_tile(
                 stack.append((row + down, column + across, level - 1))
 
 
-@step
+@routine
 def _any_wanted(wanted: Mask, top: int, left: int, side: int) -> bool:
     for row in range(top, min(top + side, wanted.shape[0])):
         for column in range(left, min(left + side, wanted.shape[1])):
@@ -76,7 +76,7 @@ def _any_wanted(wanted: Mask, top: int, left: int, side: int) -> bool:
     return False
 
 
-@step
+@routine
 def _narrow(
     piles: Piles,
     search: Search,
@@ -116,7 +116,7 @@ def _narrow(
     return kept
 
 
-@step
+@routine
 def _within_radius(
     piles: Piles, search: Search, square: Square, lists: Indices, level: int, count: int
 ) -> tuple[int, int]:
@@ -135,7 +135,7 @@ def _within_radius(
     return kept, nearest
 
 
-@step
+@routine
 def _insert(best: Floats, square: float, copies: int) -> float:
     """Keeps the smallest squares in order, one for each sensor, and gives the largest of them."""
     for _ in range(min(copies, len(best))):
@@ -146,7 +146,7 @@ def _insert(best: Floats, square: float, copies: int) -> float:
     return best[len(best) - 1]
 
 
-@step
+@routine
 def _runs(start: Indices, lists: Indices, count: int, runs: Indices) -> int:
     """Writes the sensors of a cell's piles as runs, joining those that touch."""
     made, stop = 0, -1

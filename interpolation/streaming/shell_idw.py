@@ -105,7 +105,10 @@ class ShellIDW:
         return [name for name, setting in self.describe().items() if setting == AUTO]
 
     def rasterize(self, lon: ArrayLike, lat: ArrayLike, value: ArrayLike) -> Floats:
-        """Shape (height, width), NaN where no sensor is in reach. Sensors with no value sit out."""
+        """Shape (height, width), NaN where no sensor is in reach. Sensors with no value sit out.
+
+        Takes three columns of one length, with positions in the grid's coordinates.
+        """
         if self.automatic:
             return self.tuned(lon, lat, value).rasterize(lon, lat, value)
         index = self.index(*self._checked(lon, lat, value))
@@ -121,8 +124,11 @@ class ShellIDW:
         from interpolation.streaming.tuning import tune
 
         x, y, z = self._checked(lon, lat, value)
-        ids = np.arange(len(z)) if sensor is None else np.asarray(sensor)
-        same_length(value=z, sensor=ids)
+        ids = np.arange(len(z))
+        if sensor is not None:
+            measured, ids = ~np.isnan(as_floats(value, "value")), np.ravel(sensor)
+            same_length(value=measured, sensor=ids)
+            ids = ids[measured]
         return tune(self, x, y, z, ids) if self.automatic else self
 
     def index(self, lon: Floats, lat: Floats, value: Floats) -> GridIndex:

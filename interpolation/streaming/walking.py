@@ -3,7 +3,7 @@
 import numpy as np
 
 from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import kernel, step
+from interpolation.compiling import kernel, routine
 from interpolation.streaming.index import Lattice, Starts
 from interpolation.streaming.template import Template
 from interpolation.streaming.weighting import Weighting, weighted_mean
@@ -48,7 +48,7 @@ def walk_rows(
                 wanted[row, column] = False
 
 
-@step
+@routine
 def _last_shell(start: Starts, cell: int, offsets: Indices, shells: Indices, neighbors: int) -> int:
     """The shell that completes `neighbors` sensors, or else the template's last."""
     found = 0
@@ -60,7 +60,7 @@ def _last_shell(start: Starts, cell: int, offsets: Indices, shells: Indices, nei
     return len(shells) - 2
 
 
-@step
+@routine
 def _disc(
     start: Starts, cell: int, stride: int, template: Template, shell: int, runs: Indices
 ) -> int:

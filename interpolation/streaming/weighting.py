@@ -1,24 +1,17 @@
 """The inverse-distance mean of some runs of indexed sensors, at a cell's centre."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from interpolation.arrays import Floats, Indices
-from interpolation.compiling import step
+from interpolation.compiling import for_kernels, njit, routine
 from interpolation.grid import Grid
 
 # Below this squared chord (200 km), four terms of the arc's series are exact in float64.
 _SHORT_CHORD = 1e-3
 _LONG_RUN = 12
-_VECTORISED: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract"},
-    "_nrt": False,
-}
 
 
 class Weighting(NamedTuple):
@@ -60,7 +53,7 @@ def weighted_mean(
 Point = tuple[float, float, float]
 
 
-@step
+@routine
 def _mean(
     points: Floats, runs: Indices, count: int, centre: Point, power: float, sphere: bool
 ) -> float:
@@ -84,7 +77,7 @@ def _mean(
     return _scaled_mean(points, runs, count, centre, power, sphere)
 
 
-@njit(cache=True, **_VECTORISED)
+@for_kernels(fastmath={"reassoc", "contract"})
 def _vector_sums(
     points: Floats, first: int, stop: int, centre: Point, fourth: bool, sphere: bool
 ) -> tuple[float, float, bool]:
@@ -100,7 +93,7 @@ def _vector_sums(
     return total, weights, long == 0 or not sphere
 
 
-@step
+@routine
 def _scaled_mean(
     points: Floats, runs: Indices, count: int, centre: Point, power: float, sphere: bool
 ) -> float:
@@ -129,7 +122,7 @@ def _short_arc(chord: float) -> float:
     return chord * (1 + chord * (1 / 12 + chord * (1 / 90 + chord * (1 / 560))))
 
 
-@step
+@routine
 def _square(points: Floats, i: int, centre: Point, sphere: bool) -> float:
     """The squared distance."""
     chord = _chord(points, i, centre)
@@ -140,7 +133,7 @@ def _square(points: Floats, i: int, centre: Point, sphere: bool) -> float:
     return (2 * math.asin(min(1.0, math.sqrt(chord) / 2))) ** 2
 
 
-@step
+@routine
 def _weight(square: float, power: float) -> float:
     """A general power costs as much as all the rest, so the usual ones are multiplied out."""
     if power == 4:

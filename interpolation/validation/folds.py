@@ -5,9 +5,11 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices
+from interpolation.arrays import Floats, Indices, Mask
+from interpolation.compiling import lean
 from interpolation.distance import embed
 from interpolation.errors import InterpolationError
+from interpolation.kdtree import KDTree, search
 from interpolation.samples import Samples
 
 SCHEMES = ("sites", "random", "loo")
@@ -51,27 +53,71 @@ def site_groups(
 
     It is 1 km by default on the sphere, and 0 on the plane, whose unit is not known.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial import cKDTree
-
     if separation is None:
         separation = SEPARATION_KM if distance == "sphere" else 0.0
     if not (isinstance(separation, Real) and 0 <= separation < math.inf):
         raise InterpolationError(f"separation must be 0 or more, not {separation!r}", "separation")
-    tree = cKDTree(embed(lon, lat, distance))
+    points = embed(lon, lat, distance)
     if (
-        len(lon) ** 2 > _MOST_CLOSE_PAIRS
-        and tree.count_neighbors(tree, separation) > _MOST_CLOSE_PAIRS
+        len(points) ** 2 > _MOST_CLOSE_PAIRS
+        and _close_pairs(points, separation) > _MOST_CLOSE_PAIRS
     ):
         raise InterpolationError(
             f"The sites are too dense to hold out in groups {separation:g} apart. "
             "Use a smaller separation or the random scheme.",
             "separation",
         )
-    first, second = tree.query_pairs(separation, output_type="ndarray").T
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(len(lon), len(lon)))
-    return connected_components(links, directed=False)[1].astype(np.int64)
+    group, queue, squares = (
+        np.empty(len(lon), np.int64),
+        np.empty(len(lon), np.int64),
+        np.empty(len(lon)),
+    )
+    _flood(
+        KDTree.build(points),
+        points,
+        float(separation),
+        np.ones(len(lon), bool),
+        queue,
+        squares,
+        group,
+    )
+    return group
+
+
+def _close_pairs(points: Floats, separation: float) -> int:
+    # Importing this takes longer than tuning on a national hour, so only large networks do.
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(points)
+    return tree.count_neighbors(tree, separation)
+
+
+@lean
+def _flood(
+    tree: KDTree,
+    points: Floats,
+    limit: float,
+    free: Mask,
+    queue: Indices,
+    squares: Floats,
+    group: Indices,
+) -> None:
+    """Numbers the groups by their first sites. Each member queues the `free` sites near it."""
+    groups = 0
+    for first in range(len(points)):
+        if not free[first]:
+            continue
+        queue[0], free[first], done, queued = first, False, 0, 1
+        while done < queued:
+            group[queue[done]] = groups
+            found = queue[queued:]
+            for row in range(
+                search(tree, points[queue[done]], len(points), limit, free, found, squares)
+            ):
+                free[found[row]] = False
+                queued += 1
+            done += 1
+        groups += 1
 
 
 def _deal(count: int, folds: int, seed: int) -> Indices:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpolation.arrays import Floats, Indices, Mask, as_floats, same_length
-from interpolation.compiling import step
+from interpolation.compiling import lean
 
 MEASURES = {
     "mae": "MAE",
@@ -98,7 +98,7 @@ def _measures(sums: Floats) -> dict[str, Floats]:
         }
 
 
-@step
+@lean
 def _add_up(estimates: Floats, observed: Floats, fold: Indices, scored: Mask, sums: Floats) -> None:
     """One pass, since a sweep would otherwise spend longer on scoring than on estimating."""
     origin = np.nan

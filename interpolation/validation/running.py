@@ -9,6 +9,7 @@ from interpolation.arrays import Floats, Indices, Mask
 from interpolation.distance import require_degrees
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
+from interpolation.parameters import require_level
 from interpolation.samples import Samples
 from interpolation.threads import spread
 from interpolation.validation.folds import assign_folds
@@ -40,10 +41,16 @@ def validate(
 
     `level` is that of the intervals, and estimates below `floor` are raised to it. `separation`
     is in km, unless the coordinates are not degrees. `progress` gets (done, total) in the calling
-    thread, and may raise to stop the work. The methods are left as they were. Given all the
-    `parts` that `hold_out` made with the same arguments, it only scores them.
+    thread, and may raise to stop the work. The methods are left as they were.
+
+    `parts` is internal: given all that `hold_out` made with these arguments, it only scores them.
+
+    >>> from interpolation import IDW
+    >>> samples = Samples([0, 1, 2], [0, 0, 0], None, [10, 20, 30])
+    >>> validate(samples, IDW(neighbors=1), "loo").best.estimates.round(6)
+    array([20., 20., 20.])
     """
-    listed = [methods] if isinstance(methods, Method) else list(methods)
+    listed = list(methods) if isinstance(methods, Iterable) else [methods]
     if rank_by not in MEASURES:
         message = f"rank_by must be one of {', '.join(MEASURES)}, not {rank_by!r}"
         raise InterpolationError(message, "rank_by")
@@ -135,8 +142,7 @@ def _plan(
         raise InterpolationError("validate takes Samples(lon, lat, time, value)", "samples")
     if not methods or not all(isinstance(method, Method) for method in methods):
         raise InterpolationError("validate takes one or more methods, such as IDW()", "method")
-    if not 0 < level < 1:
-        raise InterpolationError(f"level must be between 0 and 1, not {level}", "level")
+    require_level(level)
     fold = assign_folds(samples, scheme, folds, seed, _ground(samples, methods), separation)
     require_feasible(methods, scheme, int(fold.max()) + 1, len(samples))
     return fold

@@ -8,6 +8,7 @@ from typing import Any
 from interpolation import registry
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
+from interpolation.parameters import in_force, warn_of_idle
 
 MOST_SETTINGS = 1000
 
@@ -15,7 +16,8 @@ MOST_SETTINGS = 1000
 def sweep(lists: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> list[Method]:
     """Every combination. A value is one setting, a list of them, or text with commas.
 
-    A parameter applies to the methods that take it, and is an error if none of them does.
+    A parameter applies to the methods that take it, and is an error if none does. One that has no
+    effect in any combination gets a warning. `defaults` are as for `registry.build`.
 
     >>> [method.power for method in sweep({"method": "idw", "power": "1,2"})]
     [1.0, 2.0]
@@ -31,19 +33,18 @@ def sweep(lists: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -
         {"method": [name]} | {p: given[p] for p in given if p in taken[name]} for name in taken
     ]
     require_few(sum(math.prod(map(len, grid.values())) for grid in grids))
-    return distinct(
-        registry.build(dict(zip(grid, values, strict=True)), defaults)
-        for grid in grids
-        for values in product(*grid.values())
-    )
-
-
-def distinct(methods: Iterable[Method]) -> list[Method]:
-    """Without those that differ only in what their approach ignores."""
-    kept: dict[str, Method] = {}
-    for method in methods:
-        kept.setdefault(repr(in_force(method.describe())), method)
-    return list(kept.values())
+    combinations = [
+        dict(zip(grid, values, strict=True)) for grid in grids for values in product(*grid.values())
+    ]
+    methods, used = [], set[str]()
+    for settings in combinations:
+        kept = in_force({**(defaults or {}), **settings}).keys() & settings.keys()
+        methods.append(registry.build({name: settings[name] for name in kept}, defaults))
+        used |= kept
+    # Python shows a repeated warning once.
+    for settings in combinations:
+        warn_of_idle({**(defaults or {}), **settings}, settings.keys() - used)
+    return list({repr(method): method for method in methods}.values())
 
 
 def require_few(settings: int) -> None:
@@ -65,12 +66,6 @@ def swept(methods: Sequence[Method]) -> list[dict[str, Any]]:
         {name: value for name, value in settings.items() if len(seen[settings["method"], name]) > 1}
         for settings in described
     ]
-
-
-def in_force(described: Mapping[str, Any]) -> dict[str, Any]:
-    """A method's description, without the parameter that its approach ignores."""
-    ignored = "extrapolate" if described.get("approach") == "extension" else "time_scale"
-    return {name: value for name, value in described.items() if name != ignored}
 
 
 def _listed(name: str, values: Any) -> list[Any]:

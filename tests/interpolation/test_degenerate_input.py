@@ -97,7 +97,7 @@ def test_sensors_that_never_report_twice_from_one_place_need_extension(method):
 @each_method
 @each_approach
 def test_a_time_beyond_the_lag_has_no_estimate(method, approach):
-    model = method(approach=approach, max_lag="3h", extrapolate=True)
+    model = method(approach=approach, max_lag="3h", extrapolate=approach == "reduction")
     model.fit(scattered(np.random.default_rng(3)))
     assert np.isnan(model.predict([0, 0], [40, 40], ["1900-01-01", "2200-01-01"])).all()
 

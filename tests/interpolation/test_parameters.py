@@ -4,7 +4,16 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from interpolation import IDW, RBF, InterpolationError, Samples, ShapeFunctions, registry
+from interpolation import (
+    IDW,
+    RBF,
+    Auto,
+    InterpolationError,
+    Kriging,
+    Samples,
+    ShapeFunctions,
+    registry,
+)
 from interpolation.arrays import DAY, HOUR
 from interpolation.extension import default_time_scale
 
@@ -99,3 +108,30 @@ def test_the_same_holds_for_the_classes():
 def test_defaults_yield_to_settings_and_skip_methods_that_do_not_take_them():
     method = registry.build({"method": "idw", "power": 2}, {"power": 3, "reach": 9, "max_edge": 1})
     assert (method.power, method.reach) == (2, 9)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("others", "idle", "cause"),
+    [
+        ({}, {"time_scale": 0.1}, "time_scale has no effect with approach reduction"),
+        ({"approach": "extension"}, {"extrapolate": "yes"}, "extrapolate .* approach extension"),
+        ({"kernel": "polyharmonic"}, {"radius": 5}, "radius .* kernel polyharmonic"),
+    ],
+)
+def test_a_parameter_with_no_effect_gets_a_warning_unless_it_is_a_default(others, idle, cause):
+    plain, named = RBF(**others).describe(), {"method": "rbf", **others}
+    with pytest.warns(UserWarning, match=cause) as warned:
+        described = [RBF(**others, **idle).describe(), registry.build(named | idle).describe()]
+    assert described == [plain, plain]
+    assert [each.filename for each in warned] == [__file__, __file__]
+    assert registry.build(named, defaults=idle).describe() == registry.build(plain).describe()
+
+
+@pytest.mark.parametrize("method", [Auto, Kriging])
+def test_methods_that_tune_themselves_refuse_extension_at_once(method):
+    assert method(approach="reduction").describe() == method().describe()
+    with pytest.raises(InterpolationError, match="no approach but reduction"):
+        method(approach="extension")
+    with pytest.raises(InterpolationError, match=r"does not take time_scale; .* of idw, sf, rbf"):
+        method(time_scale=1)

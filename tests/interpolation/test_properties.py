@@ -24,8 +24,8 @@ each_network = pytest.mark.parametrize(
 
 
 def fitted(samples, method, approach, distance="sphere", **more):
-    settings = {"method": method, "approach": approach, "distance": distance, **more}
-    return registry.build(settings).fit(samples)
+    settings = {"method": method, "approach": approach, "distance": distance}
+    return registry.build(settings, defaults=more).fit(samples)
 
 
 def targets(rng, count=40):
@@ -89,7 +89,7 @@ def test_a_linear_field_is_exact_on_the_plane(method, approach, simulate, seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_idw_stays_within_its_neighbours_range(seed):
+def test_idw_stays_within_its_neighbors_range(seed):
     rng = np.random.default_rng([4, seed])
     samples, (lon, lat), count = timeless(rng), targets(rng, 300), int(rng.integers(1, 12))
     model = IDW(neighbors=count, power=rng.uniform(0.1, 30), distance="planar").fit(samples)

@@ -3,7 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from interpolation import Auto, InterpolationError, Kriging, Samples
+from interpolation import Auto, Kriging, Samples
+from interpolation.auto import calibration
+from interpolation.auto.tuning import AutoTuning
 from interpolation.validation import validate
 from tests.support.simulated_air import simulated_air
 
@@ -66,9 +68,10 @@ def test_sensors_that_never_report_twice_from_one_place_can_be_fitted():
 
 
 @pytest.mark.parametrize(
-    "tuning",
-    [{"range": 3}, {"nugget": 0}, {"gain": "high"}, {"gain": np.nan}, {"lon": [1]}, "auto"],
+    ("true", "found"), [((0.6, 0.4, 0.2), (0.6, 0.4, 0.2)), ((1.5, -0.3, 0.5), (1.2, 0.05, 0.5))]
 )
-def test_a_tuning_that_no_fit_made_is_refused(air, tuning):
-    with pytest.raises(InterpolationError, match="tuning must be what a fit of auto left"):
-        Auto(tuning=tuning).fit(air.samples)
+def test_the_powers_that_errors_grow_by_are_found_within_their_limits(true, found):
+    random = np.random.default_rng(0)
+    logs = random.normal(0, 0.5, (3, 20_000))
+    sizes = random.exponential(np.exp(np.dot(true, logs)))
+    assert calibration._powers(logs, sizes, AutoTuning()) == pytest.approx(found, abs=0.05)

@@ -1,18 +1,20 @@
 import numpy as np
+import pytest
 
-from interpolation import Auto, Grid
+from interpolation import Auto, Grid, Samples
+from interpolation.arrays import HOUR
+from interpolation.auto import surface
+from interpolation.auto.moment import screen_moment
 from interpolation.auto.network import Network
-from interpolation.auto.snapshot import take_snapshot
-from interpolation.auto.tuning import Tuning
 from interpolation.distance import embed
 from tests.support.simulated_air import simulated_air
 
 
 def kriged_slowly(model, lon, lat):
     """One system of all the sites, in double precision, from the same screened readings."""
-    tuning = Tuning.from_json(model.tuning, "sphere")
+    tuning = model._tuning
     network = Network.of(model.samples, tuning, model.lag, False)
-    screened = take_snapshot(network, network.window(model.samples.ticks[1]), tuning).screened
+    screened = screen_moment(network, network.surroundings(model.samples.ticks[1]), tuning).screened
 
     def correlation(points):
         apart = np.linalg.norm(points[:, None] - network.points, axis=2)
@@ -56,3 +58,68 @@ def test_an_hour_depends_on_no_reading_beyond_the_lag(model, air, unseen):
     alone = Auto(tuning=model.tuning).fit(near)
     places = np.append(unseen.lon, air.lon), np.append(unseen.lat, air.lat), time
     np.testing.assert_array_equal(alone.predict_interval(*places), model.predict_interval(*places))
+
+
+def test_a_time_between_two_hours_gets_their_blend_however_it_is_asked_for(model, air):
+    grid, times = Grid(-86, 31, -81, 35, 5, 4), air.times[3] + np.array([15, 0, 60], "m8[m]")
+    lon, lat = grid.centres()
+    series = model.predict_series(lon, lat, times)
+    np.testing.assert_allclose(series[0], 0.75 * series[1] + 0.25 * series[2])
+    np.testing.assert_array_equal(model.predict_grid(grid, times).reshape(3, -1), series)
+    paired = model.estimate(np.tile(lon, 3), np.tile(lat, 3), times.repeat(len(lon)))
+    np.testing.assert_array_equal(paired.value, series.ravel())
+    low = paired.low.reshape(3, -1)
+    np.testing.assert_allclose(low[0], 0.75 * low[1] + 0.25 * low[2])
+    np.testing.assert_array_equal(
+        model.surface(times).intervals_on(grid, 0.9).low.ravel(), paired.low
+    )
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The ticks that are solved from now on."""
+    ticks, solve = [], surface._layer
+    monkeypatch.setattr(surface, "_layer", lambda *given: ticks.append(given[2]) or solve(*given))
+    return ticks
+
+
+def test_a_track_is_solved_once_an_hour(model, air, solved):
+    times = air.times[2] + np.arange(10_000) * np.timedelta64(1, "s")
+    values = model.predict(np.full(10_000, air.lon[0]), np.full(10_000, air.lat[0]), times)
+    np.testing.assert_allclose(
+        values, np.interp(np.arange(10_000) / 3600, range(4), air.values[0, 2:6])
+    )
+    assert sorted(solved) == air.times[2:6].view(np.int64).tolist()
+
+
+@pytest.mark.parametrize(
+    ("settings", "minutes", "value"),
+    [
+        ({}, 30, 12),
+        ({}, -1, np.nan),
+        ({}, 151, np.nan),
+        ({"max_lag": 0}, 30, np.nan),
+        ({"max_lag": "2h"}, 29, np.nan),
+        ({"max_lag": "2h"}, 45, 13),
+        ({"max_lag": "10m", "extrapolate": True}, 155, 20),
+    ],
+)
+def test_max_lag_still_says_which_times_have_an_estimate(air, settings, minutes, value):
+    start = air.times[0]
+    samples = Samples([0, 0], [0, 0], [start, start + np.timedelta64(150, "m")], [10, 20])
+    found = Auto(**settings).fit(samples).predict([0], [0], start + np.timedelta64(minutes, "m"))
+    np.testing.assert_allclose(found, value)
+
+
+def test_layers_carry_over_to_a_fit_with_other_sites(air, unseen, solved):
+    # The first site reports only in the first hour, and the second has a gap.
+    samples = air.changed(np.s_[0, 1:], np.nan).changed(np.s_[1, 9], np.nan).samples
+    early, late = (
+        Auto(tuning={"offset": 1}, reach=reach).fit(samples.subset(samples.time >= first))
+        for first, reach in ((air.times[0], None), (air.times[8] - 3 * HOUR, 20))
+    )
+    layers, places = {}, (np.append(unseen.lon, air.lon), np.append(unseen.lat, air.lat))
+    early.surface(air.times[8:10], layers)
+    reused = late.surface(air.times[8:11], layers).at(*places)
+    assert sorted(solved) == sorted(layers) == air.times[8:11].view(np.int64).tolist()
+    np.testing.assert_array_equal(reused, late.predict_series(*places, air.times[8:11]))

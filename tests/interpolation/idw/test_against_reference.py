@@ -5,9 +5,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from interpolation import IDW
-from interpolation.idw import network
+from interpolation.idw import inputs
 from tests.support.networks import NETWORKS, TIMES, draw_grid, moving, pick
 from tests.support.slow_idw import slow_series
+
+# Models are drawn with both approaches' parameters.
+pytestmark = pytest.mark.filterwarnings("ignore::interpolation.errors.NoEffectWarning")
 
 
 def draw_model(rng):
@@ -41,8 +44,8 @@ def test_every_path_gives_the_definition_and_the_same_bits(simulate, seed, monke
     paired = np.tile(lon, len(TIMES)), np.tile(lat, len(TIMES)), np.repeat(TIMES, len(lon))
     assert_array_equal(model.predict(*paired), on_grid.ravel())
 
-    other_path = not network.sites_move(samples)
-    monkeypatch.setattr(network, "sites_move", lambda _: other_path)
+    other_path = not inputs.sites_move(samples)
+    monkeypatch.setattr(inputs, "sites_move", lambda _: other_path)
     assert_array_equal(model.fit(samples).predict_series(lon, lat, TIMES), on_grid)
 
 
@@ -52,7 +55,7 @@ def test_every_path_gives_the_definition_and_the_same_bits(simulate, seed, monke
 def test_leaving_one_out_is_fitting_without_it(simulate, seed, moves, monkeypatch):
     rng = np.random.default_rng([seed, NETWORKS.index(simulate), 1])
     samples, model = simulate(rng), draw_model(rng)
-    monkeypatch.setattr(network, "sites_move", lambda _: moves)
+    monkeypatch.setattr(inputs, "sites_move", lambda _: moves)
     shared = np.concatenate([part[0] for _, _, part in IDW.leave_one_out([model], samples)])
 
     for row in rng.choice(len(samples), 8):
@@ -63,4 +66,4 @@ def test_leaving_one_out_is_fitting_without_it(simulate, seed, moves, monkeypatc
 
 def test_the_general_path_is_taken_by_moving_sensors_only():
     rng = np.random.default_rng(0)
-    assert [each for each in NETWORKS if network.sites_move(each(rng))] == [moving]
+    assert [each for each in NETWORKS if inputs.sites_move(each(rng))] == [moving]

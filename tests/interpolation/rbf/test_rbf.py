@@ -13,6 +13,9 @@ from tests.support import real_samples
 from tests.support.networks import TIMES, irregular, lattice, moving, scattered, timeless
 from tests.support.slow_idw import ground_distances, usable_samples
 
+# Loops over approaches and kernels pass them all the same arguments.
+pytestmark = pytest.mark.filterwarnings("ignore::interpolation.errors.NoEffectWarning")
+
 GLOBAL = {
     "gaussian": lambda r: np.exp(-(r**2)),
     "multiquadric": lambda r: np.sqrt(1 + r**2),
@@ -67,7 +70,8 @@ def slow_estimate(model, lon, lat, time, widen=1):
     plane = np.append(x[near], lon), np.append(y[near], lat)
     axes = [*(flattened(*plane) if model.distance == "sphere" else plane)]
     points = np.column_stack(axes + [np.append(later[near], 0)] * timed)
-    points = (points - points[-1]) / model.radius
+    # Kernels with no radius give the same at any scale.
+    points = (points - points[-1]) / (model.radius or np.ptp(points[:, 0]))
 
     r = np.linalg.norm(points[:, None] - points[:-1], axis=2)
     radial = (

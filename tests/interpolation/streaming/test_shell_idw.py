@@ -209,3 +209,12 @@ class TestAuto:
         sensors = np.array(Simulation(self.grid, 5).readings())[:, :count]
         default = ShellIDW(self.grid)
         assert replace(default, power="auto", radius="auto").tuned(*sensors) == default
+
+
+def test_tuning_takes_ids_for_all_rows_though_some_have_no_value():
+    lon, lat, value = np.random.default_rng(0).uniform(0, 10, (3, 400))
+    shells, ids = ShellIDW(Grid(0, 0, 10, 10, 20, 20), power="auto"), np.arange(400) // 2
+    value[:50] = np.nan
+    assert shells.tuned(lon, lat, value, ids) == shells.tuned(
+        lon[50:], lat[50:], value[50:], ids[50:]
+    )

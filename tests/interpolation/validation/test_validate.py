@@ -3,9 +3,13 @@ from copy import copy
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
 from interpolation import IDW, RBF, InterpolationError, Kriging, Samples, ShapeFunctions
-from interpolation.validation import assign_folds, hold_out, score, sweep, validate
+from interpolation.validation import score, sweep, validate
+from interpolation.validation.folds import assign_folds, site_groups
+from interpolation.validation.running import hold_out
 from tests.support.networks import scattered, timeless
 
 
@@ -129,10 +133,35 @@ def test_a_scheme_that_is_too_costly_is_refused_before_any_work(samples):
 
 
 def test_a_sweep_applies_each_parameter_to_the_methods_that_take_it():
-    methods = sweep({"method": "idw,sf,rbf", "power": [1, 2], "time_scale": "1,2"})
+    methods = sweep({"method": "idw,sf,rbf", "power": [1, 2]})
     assert [method.name for method in methods] == ["idw", "idw", "sf", "rbf"]
     with pytest.raises(InterpolationError, match="10,000 settings"):
         sweep({"method": "idw", "power": range(1, 101), "neighbors": range(1, 101)})
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sweep_applies_each_parameter_to_the_approaches_that_use_it():
+    lists = {"method": "idw,auto", "time_scale": "1,2", "extrapolate": True}
+    assert list(map(repr, sweep(lists | {"approach": "reduction,extension"}))) == [
+        "IDW(extrapolate=True)",
+        "IDW(approach='extension', time_scale=1.0)",
+        "IDW(approach='extension', time_scale=2.0)",
+        "Auto(extrapolate=True)",
+    ]
+    with pytest.warns(UserWarning, match="time_scale has no effect with approach reduction"):
+        assert len(sweep(lists)) == 2
+
+
+@pytest.mark.parametrize("separation", [0, 0.03, 0.06, 2])
+def test_groups_of_sites_are_scipys_connected_components(separation):
+    points = np.random.default_rng(0).random((300, 2))
+    expected = connected_components(cdist(points, points) <= separation)[1]
+    assert site_groups(*points.T, "planar", separation).tolist() == expected.tolist()
+
+
+def test_sites_too_dense_to_group_are_refused():
+    with pytest.raises(InterpolationError, match="too dense to hold out in groups 1 apart"):
+        site_groups(*np.random.default_rng(0).uniform(0, 0.001, (2, 4500)))
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ class Rules(NamedTuple):
     reach: float
 
 
-class Network(NamedTuple):
+class IndexedSamples(NamedTuple):
     """Fixed sites have a tree of their positions; moving ones, of all samples in space and time."""
 
     tree: KDTree
@@ -39,7 +39,7 @@ class Network(NamedTuple):
     steps: Indices
 
     @classmethod
-    def build(cls, samples: Samples, sphere: bool, scale: float) -> "Network":
+    def build(cls, samples: Samples, sphere: bool, scale: float) -> "IndexedSamples":
         sites, steps = samples.sites, samples.steps.view(np.int64)
         points = positions = embedded(sites.lon, sites.lat, sphere)
         if moving := sites_move(samples):

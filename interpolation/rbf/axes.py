@@ -12,11 +12,11 @@ from interpolation.compiling import inner
 from interpolation.distance import EARTH_RADIUS_KM
 
 # The centre's four coordinates, and the unit of length.
-Frame = tuple[float, float, float, float, float]
+Axes = tuple[float, float, float, float, float]
 
 
 @inner
-def frame_of(points: Floats, rows: Indices, sphere: bool, local: Floats) -> Frame:
+def axes_of(points: Floats, rows: Indices, sphere: bool, local: Floats) -> Axes:
     """Also writes the rows' own coordinates to the columns of `local`."""
     x = y = z = time = 0.0
     for row in rows:
@@ -26,22 +26,22 @@ def frame_of(points: Floats, rows: Indices, sphere: bool, local: Floats) -> Fram
     length = math.sqrt(x * x + y * y + z * z) if sphere else float(count)
     if length == 0:
         z = length = 1.0
-    frame = x / length, y / length, z / length, time / count, 1.0
+    axes = x / length, y / length, z / length, time / count, 1.0
     size = 0.0
     for index in range(count):
-        east, north, later = within(frame, points[rows[index]], sphere)
+        east, north, later = within(axes, points[rows[index]], sphere)
         local[0, index], local[1, index], local[2, index] = east, north, later
         size = max(size, east * east + north * north + later * later)
     size = math.sqrt(size) if count > 1 and size > 0 else 1.0
     for axis in range(3):
         for index in range(count):
             local[axis, index] /= size
-    return frame[0], frame[1], frame[2], frame[3], size
+    return axes[0], axes[1], axes[2], axes[3], size
 
 
 @inner
-def within(frame: Frame, point: Floats, sphere: bool) -> tuple[float, float, float]:
-    x, y, z, time, size = frame
+def within(axes: Axes, point: Floats, sphere: bool) -> tuple[float, float, float]:
+    x, y, z, time, size = axes
     if not sphere:
         return (point[0] - x) / size, (point[1] - y) / size, (point[3] - time) / size
     ring = math.sqrt(x * x + y * y)

@@ -1,0 +1,31 @@
+"""Compiles about half of the kernels, so that a second process can take that off the first.
+
+The first starts with `idw` and `sf`, which take about as long as all of these.
+"""
+
+import numpy as np
+
+from interpolation import RBF, Auto, Kriging, Samples
+from interpolation.arrays import HOUR
+from interpolation.exposure.calendar import HourlyCalendar
+from interpolation.exposure.places import summarise
+from interpolation.streaming import warmup as streams
+
+_SITES, _HOURS = 40, 24
+
+
+def warm_up() -> None:
+    """Runs them on a few made-up readings."""
+    random = np.random.default_rng(0)
+    lon, lat = random.uniform(0, 5, (2, _SITES))
+    times = np.datetime64("2020-01-01T00", "us") + np.arange(_HOURS) * HOUR
+    values = random.uniform(5, 15, _SITES * _HOURS)
+    samples = Samples(lon.repeat(_HOURS), lat.repeat(_HOURS), np.tile(times, _SITES), values)
+    calendar = HourlyCalendar(times, np.zeros(_SITES), "mean")
+    for method in (RBF(), Kriging(), Auto()):
+        summarise(method.fit(samples).surface, calendar, lon, lat, np.ones(_SITES), None, 0)
+    streams.warm_up()
+
+
+if __name__ == "__main__":
+    warm_up()
