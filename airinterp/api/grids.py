@@ -18,7 +18,7 @@ from airinterp.api.crowding import room_for
 from airinterp.api.errors import ApiError
 from airinterp.api.maps import COLOURS
 from airinterp.api.parameters import END, START, TIME, number, numbers
-from airinterp.api.question import ESTIMATES, Question, QuestionView, documented
+from airinterp.api.question import ESTIMATES, MAX_STEPS, Question, QuestionView, documented
 from airinterp.export.labels import Caption
 from airinterp.export.rasters import Raster, write_raster
 from airinterp.plurals import counted
@@ -68,7 +68,8 @@ class Grids(QuestionView):
             raise ApiError(400, "invalid_parameter", message, "end")
         grid = _grid(question, most_values, len(ticks))
         cells = grid.width * grid.height
-        share = max(cells * len(ticks) / most_values, _require(estimator, cells, ticks))
+        size = max(cells * len(ticks) / most_values, len(ticks) / MAX_STEPS)
+        share = max(size, _require(estimator, cells, ticks))
 
         times, daily = np.array(ticks).view(arrays.TIME), question.timeline.daily
         raster = Raster(grid, times, _caption(question), daily, question[COLOURS])

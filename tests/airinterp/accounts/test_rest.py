@@ -35,6 +35,12 @@ def is_known(client):
     return {200: True, 401: False}[client.get("/api/auth/keys").status_code]
 
 
+def test_too_many_log_ins_end_the_oldest_token_and_no_key(ana, monkeypatch):
+    monkeypatch.setattr("airinterp.accounts.models.MAX_TOKENS", 2)
+    secrets = [issue_key(ana, "")[1], *(issue_token(ana)[1] for _ in range(3))]
+    assert [is_known(bearer(secret)) for secret in secrets] == [True, False, True, True]
+
+
 def test_sign_up_gives_a_token_and_no_privilege(client):
     body = {"username": "bo", "email": "bo@example.org", "password": PASSWORD, "is_staff": True}
     response = post(client, "/api/auth/signup", body)

@@ -7,7 +7,7 @@ import rasterio
 import xarray
 from PIL import Image
 
-from tests.support.readings import ask, refusal, stamp, store
+from tests.support.readings import ask, refusal, stamp, store, table
 
 pytestmark = pytest.mark.django_db
 
@@ -38,6 +38,18 @@ def test_netcdf_and_csv_hold_a_range_of_hours(client, estimates):
     np.testing.assert_allclose(rows["value"], estimates, atol=1e-3)
 
 
+def test_a_grid_made_in_bands_is_the_same(client, estimates, monkeypatch):
+    whole = download(client, "csv", start=stamp(0)).read()
+    monkeypatch.setattr("airinterp.api.grids._CELLS_A_BAND", 12)
+    assert download(client, "csv", start=stamp(0)).read() == whole
+
+
+def test_a_dataset_of_one_site_has_a_grid_around_it(client):
+    store({0: {"A": 7}}, table())
+    rows = pl.read_csv(download(client, "csv", dataset="table", bbox="", cell=0.05))
+    assert rows.select("lon", "lat", "value").row(0) == (-85.025, 33.025, 7)
+
+
 def test_an_animation_has_a_picture_an_hour(client, estimates):
     assert Image.open(download(client, "gif", start=stamp(0))).n_frames == len(estimates)
 
@@ -47,6 +59,7 @@ def test_an_animation_has_a_picture_an_hour(client, estimates):
     [
         ({"cell": 1e-5}, "cell"),
         ({"bbox": "-84,33,-85,34"}, "bbox"),
+        ({"bbox": "-85,33,-84,33.00001", "cell": 1e-5}, "cell"),
         ({"bbox": "1,2,3"}, "bbox"),
         ({"time": stamp(0), "start": stamp(0)}, "time"),
     ],

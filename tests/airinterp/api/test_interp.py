@@ -1,7 +1,10 @@
 import pytest
 
+from airinterp.surfaces.geometry import build_geometry
+from airinterp.surfaces.snapshot import current
+from airinterp.surfaces.times import to_tick
 from interpolation.registry import METHODS
-from tests.support.readings import INSIDE, SITES, ask, at, refusal, stamp, store, table
+from tests.support.readings import INSIDE, SITES, ask, at, hour, refusal, stamp, store, table
 
 pytestmark = pytest.mark.django_db
 
@@ -79,6 +82,7 @@ def test_the_overall_aqi_is_the_highest_pollutants(client):
     answer = ask(client, "aqi", method="idw", **INSIDE)
     assert (answer["aqi"]["pollutant"], answer["aqi"]["value"]) == ("o3", 126)
     assert answer["pollutants"]["pm25"]["aqi"]["value"] == 56
+    assert (answer["dataset"], answer["simulated"]) == ("airnow", False)
 
 
 def test_a_time_between_hours_gets_their_blend(client):
@@ -125,10 +129,13 @@ def test_a_revision_changes_the_answer_at_once(client):
     assert (value(client, **at("A")), value(client, **at("B"))) == (11, 30)
 
 
-def test_a_gap_is_filled_when_the_next_hour_arrives(client):
+@pytest.mark.parametrize("built", [True, False])
+def test_a_gap_is_filled_when_the_next_hour_arrives(client, built):
     store({12: {"A": 10, "B": 50}, 13: {"B": 50}})
     assert value(client, time=stamp(13), **at("A")) == 50
-    store({14: {"A": 20, "B": 50}})
+    dataset = store({14: {"A": 20, "B": 50}})
+    if built:  # The stored tree holds A, which did not report.
+        build_geometry(current(dataset.name).timeline("pm25"), [to_tick(hour(13))])
     answer = ask(client, "interp", method="idw", time=stamp(13), **at("A"))
     assert answer["value"] == 15
     assert (answer["nearest"]["site"], answer["nearest"]["distance_km"]) == ("B", 93.26)
@@ -210,6 +217,7 @@ def test_spellings_of_a_pollutant(client, name, key):
         ({"time": "0001-01-01T00:00+05:00"}, "time", "ISO 8601"),
         ({"pollutant": "radon"}, "pollutant", "pm25, pm10"),
         ({"polutant": "o3"}, "polutant", "Did you mean pollutant?"),
+        ({"date": "2024-04-09"}, "date", "Did you mean time?"),
         ({"method": "magic"}, "method", "idw, sf"),
         ({"method": "sf", "power": "2"}, "power", "of idw"),
         ({"method": "idw", "power": "0"}, "power", "above 0"),
@@ -236,17 +244,20 @@ def test_a_private_dataset_does_not_exist_for_others(client, django_user_model):
             assert response.status_code == (200 if user is owner else 404)
 
 
-def test_a_batch_answers_in_order_as_single_queries_do(client):
-    store({number: {s: number + ord(s) for s in SITES} for number in range(4)})
+@pytest.mark.parametrize("method", ["sf", "auto"])
+def test_a_batch_answers_in_order_as_single_queries_do(client, method):
+    store({n: {s: n + ord(s) for s in SITES if (n + ord(s)) % 5} for n in range(60) if n != 40})
     points = [
         {**INSIDE, "time": stamp(2)},
         {**at("B"), "time": "2024-04-09T00:30:00Z"},
         {"lon": 0, "lat": 0, "time": stamp(2)},
         at("C"),
-        {**INSIDE, "time": stamp(9)},
+        {**INSIDE, "time": stamp(69)},
+        {"lon": -84.5, "lat": 32.5, "time": "2024-04-10T16:20:00Z"},
+        *({**INSIDE, "time": stamp(number)} for number in range(11, 59, 10)),
     ]
-    singly = [ask(client, "interp", method="sf", **point) for point in points]
-    assert batch(client, {"points": points}, "method=sf").json() == {"results": singly}
+    singly = [ask(client, "interp", method=method, **point) for point in points]
+    assert batch(client, {"points": points}, f"method={method}").json() == {"results": singly}
 
 
 @pytest.mark.parametrize(
@@ -258,12 +269,21 @@ def test_a_batch_answers_in_order_as_single_queries_do(client):
         ({"points": [INSIDE, INSIDE, [1, 2]]}, "points[2]"),
         ({"points": [INSIDE] * 10_001}, "points"),
         ([INSIDE], "points"),
+        ({"points": [{**INSIDE, "Date": "2024-04-09"}]}, "points[0].Date"),
+        ({"points": [INSIDE], "pollutant": "o3"}, "pollutant"),
         ("{not json", None),
     ],
 )
 def test_a_malformed_point_fails_the_batch_by_index(client, body, parameter):
     response = batch(client, body)
     assert (response.status_code, response.json()["error"]["parameter"]) == (400, parameter)
+
+
+def test_a_refused_query_is_worked_out_once(client, monkeypatch):
+    asked = []
+    monkeypatch.setattr("airinterp.api.question.current", asked.append)
+    assert refusal(client, "interp", 404, **INSIDE)["parameter"] == "dataset"
+    assert asked == ["airnow"]
 
 
 def test_a_warm_query_reads_no_rows_but_the_datasets_version(client, django_assert_num_queries):

@@ -6,7 +6,7 @@ import pytest
 from django.db import OperationalError
 from django.test import Client
 
-from tests.support.accounts import fault, make_user, post, with_key
+from tests.support.accounts import fault, make_user, post, with_key, with_session
 
 pytestmark = pytest.mark.django_db
 
@@ -61,6 +61,13 @@ def test_no_shared_cache_keeps_the_answers_of_a_private_service(settings):
         assert ("private" in directives, "public" in directives) == (True, False)
 
 
+def test_nor_does_one_keep_what_a_user_reads_on_a_public_service(client):
+    user = make_user("ana")
+    for asker in (with_key(user), with_session(user)):
+        assert asker.get("/api/scale")["Cache-Control"] == "private"
+    assert "Cache-Control" not in client.get("/api/scale")
+
+
 def test_text_is_compressed_and_still_revalidates(client):
     path, accept = "/static/frontend/css/base.css", {"Accept-Encoding": "gzip"}
     packed = client.get(path, headers=accept)
@@ -88,7 +95,7 @@ def test_a_nul_never_reaches_the_database(client, path):
 @pytest.mark.parametrize("limit", ["MAX_REQUEST_MB", "DATA_UPLOAD_MAX_MEMORY_SIZE"])
 def test_a_body_over_a_limit_is_refused(client, settings, limit):
     setattr(settings, limit, 1)
-    response = post(client, "/api/auth/login", {"username": "x" * 2**20})
+    response = post(client, "/api/interp", {"points": "x" * 2**20})
     assert fault(response) == (413, "too_large", None)
 
 

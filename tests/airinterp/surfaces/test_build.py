@@ -12,10 +12,11 @@ from airinterp.surfaces.build import build_pending, pending, rebuild
 from airinterp.surfaces.estimator import Estimator
 from airinterp.surfaces.layout import layout_at
 from airinterp.surfaces.models import BuildState, Frame, Geometry, Triangle
-from airinterp.surfaces.scale import pollutant_scale
+from airinterp.surfaces.scale import linear_scale, pollutant_scale
 from airinterp.surfaces.snapshot import current
 from airinterp.surfaces.tiles import TileBlock
 from airinterp.surfaces.times import to_tick
+from airinterp.surfaces.triangles import delete_unlisted_triangles
 from tests.support.readings import ask, hour, store, table
 
 pytestmark = pytest.mark.django_db
@@ -103,6 +104,36 @@ def test_a_stale_or_damaged_frame_is_never_served(client):
     assert shown() == 9.1
     store({0: 35.5}, dataset)
     assert shown() == 35.5
+
+
+@pytest.mark.parametrize(
+    ("name", "later", "geometries"),
+    [
+        ("estimator.RELEASE", "99", 0),
+        ("frames.FORMAT", 99, 0),
+        ("frames.pollutant_scale", lambda pollutant: linear_scale(0, 1), 0),
+        ("geometry.FORMAT", 99, 1),
+    ],
+)
+def test_what_an_earlier_version_built_is_built_again(monkeypatch, name, later, geometries):
+    monkeypatch.setattr("airinterp.surfaces.build.FRAME_METHODS", ["idw"])
+    monkeypatch.setattr(tasks.build, "delay", tasks.build)
+    tasks.build(store({0: 10}, table()).pk)
+    monkeypatch.setattr(f"airinterp.surfaces.{name}", later)
+    assert len(geometry.outdated(current("table").timeline("pm25"))) == geometries
+    assert len(pending(current("table"), 1)) == 1
+    tasks.review()
+    assert pending(current("table"), 1) == []
+
+
+def test_triangles_go_once_no_mesh_lists_them():
+    dataset = store({0: {"A": 1, "B": 2, "D": 3}, 9: READINGS})
+    build_pending(dataset, frame_steps=0)
+    assert (delete_unlisted_triangles(dataset), Triangle.objects.count()) == (0, 3)
+    build_pending(store({0: READINGS}), frame_steps=0)
+    assert (delete_unlisted_triangles(dataset), Triangle.objects.count()) == (1, 2)
+    dataset.steps.all().delete()
+    assert (delete_unlisted_triangles(dataset), Triangle.objects.count()) == (2, 0)
 
 
 def test_old_and_replaced_frames_are_deleted_with_their_files():

@@ -53,6 +53,22 @@ def test_the_route_is_pending_until_a_worker_has_validated_every_method(load, cl
             }
 
 
+def test_the_first_report_covers_a_few_steps_while_the_rest_are_validated(client, monkeypatch):
+    def report_on(period, progress):
+        replies.append(ask(client, "accuracy"))
+        return {"sites": len(period)}
+
+    replies = []
+    monkeypatch.setattr(assessment, "_report", report_on)
+    assessment.assess(store(dict.fromkeys(range(12), 5)), "pm25")
+    replies.append(ask(client, "accuracy"))
+    assert [(reply["reason"], reply["updating"], reply.get("sites")) for reply in replies] == [
+        ("pending", True, None),
+        (None, True, 3),
+        (None, False, 12),
+    ]
+
+
 def test_distances_are_to_the_nearest_monitor_that_was_left_in():
     # The first two are held out together, so their nearest is the third, 30 km off.
     lon = np.array([0, 0.5, 30, 150]) / KM_PER_DEGREE
