@@ -108,7 +108,8 @@ def _load(zipped: zipfile.ZipFile, manifest: Manifest, progress: Progress) -> No
         progress(done, len(pieces) + len(files))
     _require_all("readings", readings, manifest.readings)
     connection.check_constraints()
-    _execute(connection.ops.sequence_reset_sql(no_style(), apps.get_models(True)))
+    filled = [apps.get_model(label) for label in manifest.tables]
+    _execute(connection.ops.sequence_reset_sql(no_style(), filled))
     for done, name in enumerate(files, len(pieces) + 1):
         with zipped.open(name) as content:
             default_storage.save(name.removeprefix(archive.FILES), File(content))
@@ -131,8 +132,8 @@ def _make_tables(migrations: list[str]) -> Apps:
     plan = [step for step in executor.migration_plan(graph.leaf_nodes()) if step[0] in wanted]
     state = executor.migrate([], plan)
     state.clear_delayed_apps_cache()
-    tables = [model._meta.db_table for model in state.apps.get_models(True)]
-    _execute(connection.ops.sql_flush(no_style(), tables))
+    ours = [model._meta.db_table for model in state.apps.get_models(True) if model._meta.managed]
+    _execute(connection.ops.sql_flush(no_style(), ours))  # A migration may have added rows.
     return state.apps
 
 

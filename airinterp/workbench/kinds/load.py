@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
+from django.db import IntegrityError, transaction
 from django.utils.text import slugify
 from rest_framework import serializers
 
@@ -89,7 +90,7 @@ def _store(upload: Upload, quantities: Sequence[Measurements], name: str) -> "Lo
     """A dataset holds one upload, and is tied to it from the first, so that they go together."""
     from airinterp.batch.load import name_taken, store
 
-    with limits.adding(upload.owner):
+    with transaction.atomic():
         if (now := uploads.unchanged(upload).select_for_update().first()) is None:
             raise Cancelled
         if now.dataset and now.dataset.name != name:
@@ -101,7 +102,10 @@ def _store(upload: Upload, quantities: Sequence[Measurements], name: str) -> "Lo
             if size > (free := limits.free_bytes(upload.owner)):
                 raise JobFailed(limits.lack_of_space(free))
         loaded = store(quantities, name, upload.owner)
-        uploads.unchanged(upload).update(dataset=loaded.dataset)
+        try:
+            uploads.unchanged(upload).update(dataset=loaded.dataset)
+        except IntegrityError:  # Another upload took the name meanwhile.
+            raise JobFailed(name_taken(name)) from None
     return loaded
 
 
