@@ -44,6 +44,12 @@ def clip(values: Floats, measurements: Measurements) -> Floats:
     return np.maximum(values, floor, out=values if values.flags.writeable else None)
 
 
+def on_the_hour(measurements: Measurements) -> bool:
+    """Whether the readings have times, and none lies between two hours."""
+    steps = measurements.samples().steps
+    return measurements.timed and bool((steps == steps.astype("datetime64[h]")).all())
+
+
 def days_of(times: Times, zone: tzinfo | None) -> Times:
     """The date in `zone` of each UTC instant, as that date's midnight."""
     if isinstance(zone, ZoneInfo):
@@ -58,7 +64,7 @@ def days_of(times: Times, zone: tzinfo | None) -> Times:
 class Model:
     """A fitted method under those rules. `zone` is where the days of daily data begin and end.
 
-    `estimator` is the method itself, or for a stored dataset the method as the API runs it.
+    `estimator` is the method itself, or the method as the API runs it.
     """
 
     method: Method
@@ -68,10 +74,19 @@ class Model:
 
     @classmethod
     def fit(
-        cls, measurements: Measurements, settings: Mapping[str, Any], zone: tzinfo | None = None
+        cls,
+        measurements: Measurements,
+        settings: Mapping[str, Any],
+        zone: tzinfo | None = None,
+        blend: bool = False,
     ) -> Self:
+        """With `blend`, hourly files are estimated as a dataset is: on the hours, and blended.
+
+        By reduction, every other time would need a surface of its own.
+        """
         method = registry.build(settings, method_defaults(settings, measurements))
-        if isinstance(measurements, StoredMeasurements):
+        blend = blend and method.approach == "reduction" and on_the_hour(measurements)
+        if blend or isinstance(measurements, StoredMeasurements):
             served = ServedMethod(method, measurements)
             return cls(served.first, served, measurements, zone)
         return cls(method, method.fit(measurements.samples()), measurements, zone)

@@ -1,4 +1,4 @@
-"""A stored dataset's estimates by the API's rules, so that a command or a job agrees with it.
+"""Estimates by the API's rules, so that a command or a job on a stored dataset agrees with it.
 
 Each step takes the tuning that the service keeps for it, and a time between two hours gets the
 blend of their estimates.
@@ -31,14 +31,16 @@ class StoredMeasurements(Measurements):
 class ServedMethod:
     """Estimates as a fitted `Method` does. `first` is the method as fitted for the oldest step."""
 
-    def __init__(self, method: Method, stored: StoredMeasurements) -> None:
-        tunings = stored.tunings if isinstance(method, TunedMethod) else {}
-        self._unfitted, self._samples = method, stored.samples()
+    def __init__(self, method: Method, measurements: Measurements) -> None:
+        tunings: Mapping[np.datetime64, TuningOf] = {}
+        if isinstance(method, TunedMethod) and isinstance(measurements, StoredMeasurements):
+            tunings = measurements.tunings
+        self._unfitted, self._samples = method, measurements.samples()
         self._tunings = list(tunings.values())
         self._changes = np.array(list(tunings)[1:], TIME)
         self._fitted: dict[int, Method] = {}
         # As in the service, each step is clipped before it is blended.
-        self._floor = 0.0 if stored.is_pollutant else -np.inf
+        self._floor = 0.0 if measurements.is_pollutant else -np.inf
         self.first = self._method(0)
 
     def surface(self, times: Any) -> Surface:

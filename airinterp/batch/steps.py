@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from airinterp.batch.model import days_of
+from airinterp.batch.model import days_of, on_the_hour
 from airinterp.export.labels import time_label
 from ingest.formats.measurements import Measurements
 from interpolation.arrays import DAY, HOUR, TIME, Times
@@ -62,10 +62,9 @@ def choose_times(
 
 
 def _usual_step(measurements: Measurements) -> np.timedelta64 | None:
-    held = measurements.samples().steps
     if measurements.daily:
         return DAY
-    return HOUR if (held == held.astype("datetime64[h]")).all() else None
+    return HOUR if on_the_hour(measurements) else None
 
 
 def _between(

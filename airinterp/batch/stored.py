@@ -76,7 +76,6 @@ def stored_measurements(
     end: Moment = None,
     drop_above: float | None = None,
     max_lag: str | None = None,
-    surroundings: bool = True,
 ) -> StoredMeasurements:
     """The readings of a period, and those around it that its estimates draw on.
 

@@ -7,14 +7,12 @@ import signal
 import sys
 from importlib import import_module
 
-from airinterp.cli.overview import overview
+from airinterp.cli.overview import command_names, overview
 
 # These work on files, and start Django's apps only if they are given a dataset.
 _FILE_COMMANDS = ("interpolate", "validate", "exposure", "census", "stream", "simulate")
 # These write a draft of their output, which must not outlive them.
 _DRAFTING_COMMANDS = ("interpolate", "validate", "exposure", "census", "backup")
-# These import nothing that needs Django's apps until they run.
-_QUICK_HELP = ("load", "serve", "web", "worker", "beat", "compile")
 
 
 def main() -> None:
@@ -55,7 +53,7 @@ def _run(argv: list[str]) -> None:
         argv = [argv[0], argv[2], "--help"]
     asks_help = not {"-h", "--help"}.isdisjoint(argv)
     try:
-        if argv[1] in _FILE_COMMANDS or (asks_help and argv[1] in _QUICK_HELP):
+        if argv[1] in _FILE_COMMANDS or (asks_help and argv[1] in command_names()):
             import_module(f"airinterp.management.commands.{argv[1]}").Command().run_from_argv(argv)
         else:
             # Django would hide a wrong setting, and then not know our commands.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from airinterp.defaults import REACH_KM
+from airinterp.defaults import AIRNOW_MAX_EDGE_KM, REACH_KM
 from ingest.formats.options import OPTIONS, ReadOptions
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
@@ -45,7 +45,7 @@ _DEFAULTS = {
     "max_distance": "none",
     "max_lag": "3h for hourly data, 7d for daily, none for extension on files",
     "reach": f"{REACH_KM}, or none with planar",
-    "max_edge": "none",
+    "max_edge": f"none, or {AIRNOW_MAX_EDGE_KM} for the dataset airnow",
     "outside": "none",
     "kernel": "thin_plate",
 }

@@ -1,4 +1,4 @@
-"""`airinterp --help`. It reads the commands' source, because importing them takes seconds."""
+"""`airinterp --help`. It reads the commands' source, which is quicker than importing them."""
 
 import ast
 import textwrap
@@ -18,8 +18,12 @@ _END = """\
 createsuperuser and changepassword: `airinterp help --commands` lists them."""
 
 
+def command_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("[!_]*.py"))
+
+
 def overview() -> str:
-    names = sorted(path.stem for path in _FOLDER.glob("[!_]*.py"))
+    names = command_names()
     grouped = {name for group in _GROUPS.values() for name in group}
     groups = {**_GROUPS, _OTHERS: tuple(name for name in names if name not in grouped)}
     sections = [

@@ -41,7 +41,6 @@ def write(path: Path, raster: Raster, blocks: Iterable[Layers]) -> None:
         file.descriptions = [label or caption.title for label in labels]
         for band, label in enumerate(filter(None, labels), 1):
             file.update_tags(band, time=label)
-        # Each call costs in proportion to the file's bands, so a block's bands go in one.
         for when, layers in placed(raw.while_sound(blocks)):
             bands = list(range(when.start + 1, when.stop + 1))
             file.write(layers["value"].astype(np.float32), bands)

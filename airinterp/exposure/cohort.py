@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from airinterp.batch.model import Model, days_of
-from airinterp.exposure.fitting import fit_model, positions
+from airinterp.exposure.fitting import fit_by_the_hour, positions
 from airinterp.exposure.options import ExposureOptions
 from airinterp.plurals import counted
 from ingest.formats.measurements import Measurements
@@ -52,7 +52,7 @@ def run_cohort(
 ) -> CohortExposure:
     """`settings` describe the method. `zone` is where the days of daily data begin and end."""
     least = (options or ExposureOptions()).min_coverage
-    model = fit_model(measurements, settings, zone, hours=True)
+    model = fit_by_the_hour(measurements, settings, zone)
     frame, steps = cohort.frame, model.method.samples.steps
     people = frame.group_by("id", maintain_order=True).len("addresses")
     person = np.array(frame["id"].replace_strict(people["id"], np.arange(len(people))), np.int64)

@@ -8,22 +8,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from airinterp.batch.model import Model
+from airinterp.batch.model import Model, on_the_hour
 from ingest.formats.measurements import Measurements
 from interpolation.arrays import Floats
 from interpolation.distance import require_degrees
 
 
-def fit_model(
-    measurements: Measurements, settings: Mapping[str, Any], zone: tzinfo | None, hours: bool
+def fit_by_the_hour(
+    measurements: Measurements, settings: Mapping[str, Any], zone: tzinfo | None
 ) -> Model:
-    """With `hours`, readings between the hours are first averaged into the hour they are in."""
-    if hours and measurements.timed and not measurements.daily:
-        floored = measurements.frame["time"].dt.truncate("1h")
-        if (floored != measurements.frame["time"]).any():
-            frame = measurements.frame.with_columns(time=floored)
-            note = "Averaged each site's readings by the hour."
-            measurements = replace(measurements, frame=frame, notes=(*measurements.notes, note))
+    """Readings between the hours are first averaged into the hour they are in."""
+    if measurements.timed and not on_the_hour(measurements):
+        frame = measurements.frame.with_columns(pl.col("time").dt.truncate("1h"))
+        note = "Averaged each site's readings by the hour."
+        measurements = replace(measurements, frame=frame, notes=(*measurements.notes, note))
     return Model.fit(measurements, settings, zone)
 
 

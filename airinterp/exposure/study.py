@@ -10,7 +10,7 @@ import polars as pl
 
 from airinterp.batch.model import Model
 from airinterp.exposure import geography
-from airinterp.exposure.fitting import fit_model, positions
+from airinterp.exposure.fitting import fit_by_the_hour, positions
 from airinterp.exposure.geography import Geography, geography_of, require_geography
 from airinterp.exposure.levels import Level, levels_for
 from airinterp.exposure.options import Area, ExposureOptions
@@ -84,7 +84,7 @@ def run_study(
         measurements.pollutant, options.levels, options.mean_limit, options.day_limit
     )
     day_level = day_level if measurements.timed else None
-    model = fit_model(measurements, settings, zone, hours=True)
+    model = fit_by_the_hour(measurements, settings, zone)
     lon, lat = positions(places.frame, model)
     people = np.ones(len(lon)) if places.population is None else places.population
     calendar, notes = _calendar(model, lon, lat, options)

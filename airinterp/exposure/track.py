@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from airinterp.batch.model import Model
-from airinterp.exposure.fitting import fit_model, positions
+from airinterp.exposure.fitting import positions
 from airinterp.exposure.options import ExposureOptions
 from airinterp.exposure.wording import duration, instant, share
 from airinterp.plurals import counted
@@ -64,7 +64,7 @@ def run_track(
     progress: Progress | None = None,
 ) -> TrackExposure:
     """`settings` describe the method. `zone` is where the days of daily data begin and end."""
-    model = fit_model(measurements, settings, zone, hours=False)
+    model = Model.fit(measurements, settings, zone, blend=True)
     times, max_gap = track.frame["time"].to_numpy(), (options or ExposureOptions()).max_gap
     max_gap = default_max_gap(times) if isinstance(max_gap, str) else max_gap
     gaps = find_gaps(times, track.frame["segment"].to_numpy(), max_gap)

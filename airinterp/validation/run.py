@@ -13,8 +13,9 @@ from ingest.formats.measurements import Measurements
 from interpolation.arrays import Floats
 from interpolation.errors import InterpolationError
 from interpolation.method import Method
-from interpolation.validation import Validation, hold_out, sweep, validate
+from interpolation.validation import Validation, sweep, validate
 from interpolation.validation.holdout import Progress
+from interpolation.validation.running import hold_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +44,6 @@ class ValidationReport:
 
     def to_json(self) -> dict[str, Any]:
         return {**self.caption.to_json(), "sites": self.sites, **self.validation.to_json()}
-
-
-Report = ValidationReport
 
 
 def run_validation(

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from airinterp.validation.run import ValidationReport
+from interpolation.parameters import in_force
 from interpolation.validation import MEASURES, Result
 from interpolation.validation.results import spell
-from interpolation.validation.sweeps import in_force
 
 _WIDTH = 100
 _ORDER = ("mae", "rmse", "bias", "r2", "mse", "mare", "rmspe", "msre", "rmsre")

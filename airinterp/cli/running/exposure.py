@@ -7,6 +7,7 @@ from airinterp.cli import flags
 from airinterp.cli.command import BadInput, report
 from airinterp.cli.inputs import check_output_path, measurements_from, places_from
 from airinterp.cli.progress import progress_bar
+from airinterp.cli.running.idle import noting_idle_flags
 from airinterp.export.extensions import STANDARD_OUTPUT, TABLES, require_extension
 from airinterp.exposure.cohort import CohortExposure
 from airinterp.exposure.geography import geography_of, require_geography
@@ -22,6 +23,7 @@ _FOR_PLACES = ("levels", "mean_limit", "day_limit", "start", "end", "roll_up", "
 _ONLY_FOR = {**dict.fromkeys(_FOR_PLACES, Places), "max_gap": Track}
 
 
+@noting_idle_flags()
 def run(options: dict[str, Any], command_line: str) -> str:
     """Gives the text to print. The report quotes `command_line`."""
     settings, rules = flags.method_settings(options), ExposureOptions.of(options)

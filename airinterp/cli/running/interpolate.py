@@ -9,6 +9,7 @@ from airinterp.cli import flags
 from airinterp.cli.command import BadInput, report
 from airinterp.cli.inputs import check_output_path, measurements_from, places_from
 from airinterp.cli.progress import progress_bar
+from airinterp.cli.running.idle import noting_idle_flags
 from ingest.formats.measurements import Measurements
 from ingest.formats.places import Places
 from interpolation import registry
@@ -18,6 +19,7 @@ from interpolation.grid import Grid
 _PERIOD = ("start", "end")
 
 
+@noting_idle_flags()
 def run(options: dict[str, Any]) -> None:
     settings, zone = flags.method_settings(options), flags.read_options(options).zone
     registry.build(settings)

@@ -10,12 +10,14 @@ from airinterp.cli import flags
 from airinterp.cli.command import report
 from airinterp.cli.inputs import measurements_from
 from airinterp.cli.progress import progress_bar
+from airinterp.cli.running.idle import noting_idle_flags
 from airinterp.validation.run import during, run_validation
 from airinterp.validation.table import as_text
 from ingest.formats.measurements import Measurements
 from interpolation.validation import sweep
 
 
+@noting_idle_flags()
 def run(options: dict[str, Any]) -> str:
     """Gives the text to print."""
     settings, plot = flags.method_settings(options), options["plot"]

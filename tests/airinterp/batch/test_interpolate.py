@@ -118,6 +118,19 @@ def test_moving_sensors_are_pointed_to_extension(table, capsys):
     assert table("a.csv", "--at", "pairs.csv", "--approach", "extension")["value"].to_list() == [5]
 
 
+def test_a_flag_with_no_effect_is_noted_once(capsys):
+    assert run_command("interpolate", "daily.csv", *AT, "--method", "idw", "--time-scale", 2) == 0
+    assert capsys.readouterr().err.count("--time-scale has no effect with approach reduction") == 1
+
+
+def test_an_unwritable_output_is_refused_before_any_file_is_read(capsys, monkeypatch):
+    """Root may write anywhere, so the system's answer is stood in for."""
+    monkeypatch.setattr("os.access", lambda path, mode: False)
+    for output, cause in (("new.csv", "its folder is read-only"), ("daily.csv", "it is read-only")):
+        assert run_command("interpolate", "absent.csv", *AT, "-o", output) == 2
+        assert f"{output} cannot be written: {cause}" in capsys.readouterr().err
+
+
 def test_simulated_samples_give_estimates_that_say_so(table):
     pl.read_csv("daily.csv").with_columns(simulated=True).write_csv("daily.csv")
     assert table("daily.csv", *AT)["simulated"].all()
@@ -145,12 +158,17 @@ def test_gstats_values_for_the_meuse(table, real_data):
         ("hourly.csv --at places.csv --start 2025-01-01", "the samples run from 2024-04-09T00"),
         ("hourly.csv --at places.csv --timezone Mars", "timezone must be a name"),
         ("hourly.csv --at daily.csv --end 2024-07-01", "add --at-time-column none"),
+        ("hourly.csv --at places.csv --max-lag soon", "--max-lag must be a duration"),
+        ("hourly.csv --at county", "--at takes a file or one of counties, tracts"),
         ("hourly.csv --grid -85,33,-84,34", "--grid takes five numbers"),
         ("hourly.csv --grid 33,-125,34,-124,1", "latitude"),
         ("hourly.csv --grid -180,-90,180,90,1e-9", "the limit is 25,000,000"),
         ("hourly.csv --at places.csv --start 0001-01-01 --end 9999-01-01", "limit is 100,000"),
         ("hourly.csv --grid -85,33,-84,34,0.001 --end 2025-01-01", "is 2,500,000,000"),
         ("hourly.csv --grid -85,33,-84,34,1 --end 2025-01-01 -o out.gif", "for .gif is 2,000"),
+        ("hourly.csv --grid -85,33,-84,34,1 --end 2027-01-01 -o out.tif", "for .tif is 20,000"),
+        ("hourly.csv --grid -85,33,-82,36,0.001 -o out.geojson", "for .geojson is 20,000,000"),
+        ("hourly.csv --grid -180,0,180,0.0001,0.0001", "is 3,600,000 by 1 cells"),
     ],
 )
 def test_bad_input_gets_one_message_and_leaves_no_output(capsys, arguments, message):

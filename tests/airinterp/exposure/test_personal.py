@@ -2,6 +2,8 @@ import polars as pl
 import pytest
 from django.core.management import CommandError
 
+from interpolation import Kriging
+
 ATLANTA, DENVER, SEATTLE = "-84.39,33.75", "-104.99,39.74", "-122.33,47.61"
 
 
@@ -26,6 +28,19 @@ def test_a_point_between_hours_gets_their_blend(totals, write):
     rows = "0,1,2012-07-01T10:00Z,10", "0,1,2012-07-01T11:00Z,30"
     track = write("track.csv", "lon,lat,time", "0,1,2012-07-01T10:15Z")
     assert totals(write("in.csv", "lon,lat,time,pm25", *rows), "--track", track)["mean"] == 15
+
+
+def test_a_track_needs_a_surface_for_each_hour_and_not_each_point(totals, write, monkeypatch):
+    built, build = [], Kriging._surface
+    monkeypatch.setattr(Kriging, "_surface", lambda *given: built.append(1) or build(*given))
+    rows = "0,1,2012-07-01T10:00Z,10", "0,1,2012-07-01T11:00Z,70"
+    points = (f"0,1,2012-07-01T10:{minute:02}Z" for minute in range(41))
+    samples, track = (
+        write("in.csv", "lon,lat,time,pm25", *rows),
+        write("t.csv", "x,y,time", *points),
+    )
+    assert totals(samples, "--track", track, "--method", "kriging")["mean"] == pytest.approx(30)
+    assert len(built) == 2
 
 
 def test_the_mean_is_weighted_by_time_and_leaves_out_gaps(totals, write, daily):

@@ -1,0 +1,70 @@
+"""A file command as a process: what it loads, and how it ends when it is stopped."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+ENDLESS = ("--grid", "-85,33,-84,34,0.002", "--step", "1s")
+
+
+@pytest.fixture
+def start(tmp_path):
+    rows = "-85,33,2024-04-09T00:00Z,10\n-85,33,2024-04-09T02:00Z,20\n"
+    (tmp_path / "in.csv").write_text(f"lon,lat,time,pm25\n{rows}")
+    started = []
+
+    def start(*arguments, **environment):
+        command = [sys.executable, "-m", "airinterp", "interpolate", "in.csv", "--method", "idw"]
+        process = subprocess.Popen(
+            [*command, *arguments],
+            cwd=tmp_path,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        started.append(process)
+        return process
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
+
+
+@pytest.mark.parametrize(
+    ("number", "output", "message"),
+    [
+        (signal.SIGINT, "out.nc", "airinterp interpolate: Interrupted.\n"),
+        (signal.SIGTERM, "out.parquet", ""),
+    ],
+)
+def test_being_stopped_leaves_no_part_of_the_output(start, tmp_path, number, output, message):
+    process = start(*ENDLESS, "-o", output)
+    while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob(".*")):
+        time.sleep(0.02)
+    process.send_signal(number)
+    assert (process.communicate()[1], process.returncode) == (message, 128 + number)
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_a_reader_may_stop_early(start):
+    process = start(*ENDLESS)
+    assert process.stdout.readline() == "id,lon,lat,time,value\n"
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 0)
+
+
+def test_a_table_of_estimates_needs_no_setting_and_no_library_of_the_service(start):
+    process = start("--at", "in.csv", PYTHONPROFILEIMPORTTIME="1", DATABASE_URL="wrong")
+    printed, timings = process.communicate()
+    assert printed.splitlines()[-1].endswith(",20.0")
+    loaded = {line.rpartition("|")[2].strip() for line in timings.splitlines()}
+    assert "polars" in loaded
+    assert loaded & {"rasterio", "shapely", "matplotlib", "celery", "httpx", "h5py"} == set()
