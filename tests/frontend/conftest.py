@@ -1,57 +1,39 @@
+from contextlib import contextmanager
+
 import pytest
 
 from tests.frontend.map_page import SIZES, MapPage
-from tests.frontend.world import HOURS, publish
+from tests.frontend.shared_site import shared_site
 from tests.support.airnow import WebServer
-from tests.support.service import Service
 
 
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    """A web server with the readings of world.py. Tests only read from it."""
-    folder = tmp_path_factory.mktemp("site")
-    settings = {
-        "AIRINTERP_SOURCE": publish(folder / "airnow", HOURS),
-        "AIRINTERP_WEB_WORKERS": 1,
-        "AIRINTERP_RATE_LIMIT": "off",
-    }
-    with Service(folder, **settings) as service:
-        service.run("ingest")
-        service.serve(command="web")
-        yield service
+def site(request, tmp_path_factory):
+    """Tests may add users and their private work to it, but nothing that others can see."""
+    folder = tmp_path_factory.getbasetemp()
+    with shared_site(folder.parent if hasattr(request.config, "workerinput") else folder) as site:
+        yield site
 
 
 @pytest.fixture(scope="module")
-def window(browser):
-    """A new profile costs more than most visits, so a module's tests share one and its cache."""
+def screens(browser, site):
+    """A tab of each size. A module's tests share them, since a page load costs more than a task."""
     with browser.new_context(locale="en-US", reduced_motion="reduce") as context:
         context.set_default_timeout(120_000)
-        context.new_page()  # Or the window would close with each test's tab.
-        yield context
-
-
-@pytest.fixture
-def tab(window, console_errors):
-    """As `page`, in the shared profile. It leaves no cookie, permission or saved place."""
-    with window.new_page() as page:
-        page.on("pageerror", lambda error: console_errors.append(str(error)))
-        page.on("console", lambda said: said.type == "error" and console_errors.append(str(said)))
-        yield page
-        page.evaluate("localStorage.clear()")
-    window.clear_cookies()
-    window.clear_permissions()
-    assert console_errors == []
+        yield {size: MapPage(context.new_page(), site.url, size) for size in SIZES}
 
 
 @pytest.fixture(params=SIZES)
-def screen(request, tab, site):
+def screen(request, screens, console_errors):
     """The map at each size in turn."""
-    return MapPage(tab, site.url, request.param)
+    with _lent(screens[request.param], request.session, console_errors) as screen:
+        yield screen
 
 
 @pytest.fixture
-def desktop(tab, site):
-    return MapPage(tab, site.url)
+def phone(request, screens, console_errors):
+    with _lent(screens["phone"], request.session, console_errors) as screen:
+        yield screen
 
 
 @pytest.fixture
@@ -60,3 +42,13 @@ def other_site(tmp_path):
     server = WebServer(tmp_path)
     yield server
     server.stop()
+
+
+@contextmanager
+def _lent(screen, session, console_errors):
+    """Fails its test on an error in the console, as `page` does."""
+    failures = session.testsfailed
+    screen.errors = console_errors
+    yield screen
+    screen.tidy(afresh=session.testsfailed > failures)
+    assert console_errors == []

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from PIL import Image
@@ -17,6 +18,18 @@ OFFICIAL = {
     "unhealthy": (255, 0, 0),
 }
 
+_GO = """(address) => {
+  history.pushState(null, "", address);
+  dispatchEvent(new PopStateEvent("popstate"));
+}"""
+# Gives whether any place was saved.
+_TIDY = """() => {
+  document.querySelector(":popover-open")?.hidePopover();
+  const saved = Object.values(localStorage).some((value) => value !== "[]");
+  localStorage.clear();
+  return saved;
+}"""
+
 expect.set_options(timeout=60_000)
 
 
@@ -25,15 +38,39 @@ class MapPage:
 
     def __init__(self, page, url, size="desktop"):
         self.page, self.url, self.phone = page, url, size == "phone"
+        self.errors = []
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda said: said.type == "error" and self.errors.append(str(said)))
         page.set_viewport_size(SIZES[size])
         page.add_init_script(f"Date.now = () => {NOW.timestamp() * 1000}")
 
     def __getitem__(self, name):
         return self.page.locator(f"#{name}")
 
-    def open(self, path="/", **view):
-        self.page.goto(f"{self.url}{path}?{urlencode(view)}")
+    def open(self, **view):
+        """Loads the page."""
+        self.page.goto(f"{self.url}/?{urlencode(view)}")
         self.settle()
+
+    def go(self, **view):
+        """Changes the address as Back and Forward do, unless the page has yet to be loaded."""
+        if not self.page.url.startswith(f"{self.url}/?") and self.page.url != f"{self.url}/":
+            return self.open(**view)
+        self.page.evaluate(_GO, f"/?{urlencode(view)}")
+        return self.settle()
+
+    def tidy(self, afresh):
+        """Leaves no cookie, permission, route or saved place, nor a page that has had one."""
+        context = self.page.context
+        cookies = self.cookies.keys() - {"csrftoken"}
+        is_ours = self.page.url.startswith(self.url)
+        has_saved = is_ours and self.page.evaluate(_TIDY)
+        if afresh or cookies or has_saved:
+            self.page.goto("about:blank")
+        self.page.unroute_all()
+        self.page.emulate_media(reduced_motion="reduce")
+        context.clear_cookies(name=re.compile("^(?!csrftoken)"))
+        context.clear_permissions()
 
     def settle(self):
         expect(self["map"]).to_have_attribute("aria-busy", "false")
@@ -57,15 +94,18 @@ class MapPage:
         """What the address holds."""
         return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
 
+    @property
+    def cookies(self):
+        return {cookie["name"]: cookie["value"] for cookie in self.page.context.cookies()}
+
     def point(self, lon, lat):
         """Where a position must be on the screen, worked out here from the address alone."""
         centre_lat, centre_lon, zoom = map(float, self.view["view"].split(","))
         box, side = self["map"].bounding_box(), 256 * 2**zoom
         east = (lon - centre_lon) / 360
         south = (_mercator(centre_lat) - _mercator(lat)) / (2 * math.pi)
-        return box["x"] + box["width"] / 2 + east * side, box["y"] + box[
-            "height"
-        ] / 2 + south * side
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        return x + east * side, y + south * side
 
     def colour(self, lon, lat):
         """What the screen shows at a position, but for city names, whose room depends on fonts."""

@@ -1,8 +1,11 @@
 """One open page, from a start with no network to real hours arriving."""
 
 import re
-import socket
-from datetime import timedelta
+import threading
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 from PIL import Image
@@ -10,27 +13,53 @@ from playwright.sync_api import expect
 
 from tests.frontend.accessibility import assert_accessible
 from tests.frontend.map_page import MapPage
-from tests.frontend.world import HOURS, NOW, publish
+from tests.frontend.world import iso, publish
+from tests.support.processes import wait_until
 
 
 @pytest.fixture
-def dead_source():
-    """An address that is ours, and at which nothing listens."""
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        yield f"http://127.0.0.1:{deaf.getsockname()[1]}"
+def source(tmp_path_factory):
+    """An HTTP server for a folder. It refuses every connection until `come_up` is called."""
+    folder = tmp_path_factory.mktemp("airnow")
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler, bind_and_activate=False) as server:
+        server.server_bind()
+        thread = threading.Thread(target=server.serve_forever, args=(0.05,))
+
+        def come_up():
+            server.server_activate()
+            thread.start()
+
+        url = f"http://127.0.0.1:{server.server_port}"
+        yield SimpleNamespace(folder=folder, url=url, come_up=come_up)
+        if thread.is_alive():
+            server.shutdown()
 
 
 def test_the_page_follows_an_install_from_no_network_to_new_hours(
-    service, page, dead_source, other_site
+    service, page, source, other_site
 ):
+    def let_a_poll_find(hour):
+        wait_until(lambda: iso(hour) in service.http.get("/api/times").json()["times"], iso(hour))
+        page.clock.fast_forward(15_000)
+        screen.expect_hour(hour)
+
+    def set_clock(**after_the_last_hour):
+        now = hours[-1] + timedelta(**after_the_last_hour)
+        page.evaluate(f"Date.now = () => {now.timestamp() * 1000}")
+
+    today = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
+    hours = [today - timedelta(hours=ago) for ago in (5, 4, 3)]
     Image.new("RGB", (256, 256), "white").save(other_site.server.folder / "tile.png")
     service.serve(
-        AIRINTERP_SOURCE=dead_source,
+        AIRINTERP_SOURCE=source.url,
+        AIRINTERP_POLL_SECONDS=2,
         AIRINTERP_BASEMAP=other_site.url + "/tile.png?z={z}&x={x}&y={y}",
         AIRINTERP_WEB_WORKERS=1,
         AIRINTERP_FRAME_HOURS=0,
     )
+    page.emulate_media(reduced_motion="reduce")
+    page.clock.install()
     screen = MapPage(page, service.url, "phone")
     screen.open(method="idw")
     page.evaluate("window.neverReloaded = true")
@@ -42,14 +71,16 @@ def test_the_page_follows_an_install_from_no_network_to_new_hours(
     assert service.http.get("/api/times").json()["times"] == []
     assert_accessible(page)
 
-    service.run("ingest", "--source", publish(service.folder / "airnow", HOURS[-3:-1]))
-    screen.expect_hour(HOURS[-2])
+    set_clock(hours=2, minutes=10)
+    publish(source.folder, hours[:-1])
+    source.come_up()
+    let_a_poll_find(hours[-2])
     expect(screen["simulated"]).to_be_hidden()
     expect(screen["age"]).to_have_text("Newest data: 2 hours old")
 
-    page.evaluate(f"Date.now = () => {(NOW + timedelta(hours=3)).timestamp() * 1000}")
-    service.run("ingest", "--source", publish(service.folder / "airnow", HOURS[-1:]))
-    screen.expect_hour(HOURS[-1])
+    set_clock(hours=5, minutes=10)
+    publish(source.folder, hours[-1:])
+    let_a_poll_find(hours[-1])
     expect(screen["age"]).to_have_text("Out of date: the newest data is 4 hours old")
     assert page.evaluate("window.neverReloaded")
 

@@ -1,6 +1,7 @@
-"""The map in Chromium. A page load is dear, so each test makes one visit and does a whole task."""
+"""The map in Chromium. Each test does a whole task, and loads the page only where that matters."""
 
 import csv
+import json
 import re
 from urllib.parse import parse_qsl, urlsplit
 
@@ -13,6 +14,7 @@ from playwright.sync_api import expect
 from tests.frontend.accessibility import assert_accessible
 from tests.frontend.map_page import OFFICIAL
 from tests.frontend.world import GAP, HOURS, SITES, at, iso
+from tests.support.processes import wait_until
 
 BARE = {"method": "idw", "colours": "aqi", "monitors": 0}
 
@@ -54,7 +56,7 @@ def test_a_place_is_found_by_zip_code_coordinates_or_the_device_and_is_remembere
     lon, lat, _ = SITES["Midtown"]
     screen.page.context.grant_permissions(["geolocation"])
     screen.page.context.set_geolocation({"longitude": lon, "latitude": lat})
-    screen.open(method="idw")
+    screen.go(method="idw")
     screen["search"].fill("Nowhere at all")
     expect(screen["search-status"]).to_contain_text("No place found")
     for text, title in (("30303", "Atlanta, GA 30303"), (at("Fire"), "44.1, -121.3")):
@@ -76,14 +78,18 @@ def test_a_place_is_found_by_zip_code_coordinates_or_the_device_and_is_remembere
     expect(screen["panel-title"]).to_have_text("Near Atlanta, GA")
     screen.button("Close").click()
     expect(screen["saved"]).to_contain_text(re.compile(r"Near Atlanta, GA.*AQI \d+"))
+    screen["saved"].get_by_role("button").click()
+    screen.button("Save this place").click()
+    screen.button("Close").click()
+    expect(screen["saved"]).to_be_empty()
 
 
 def test_the_surface_lies_under_its_monitors_at_national_and_city_zoom(screen):
-    screen.open(view="35,-92,4", **BARE)
+    screen.go(view="35,-92,4", **BARE)
     colours = [screen.colour(*SITES[name][:2]) for name in ("North1", "Hot1", "South1")]
     assert colours == [OFFICIAL["good"], OFFICIAL["unhealthy"], OFFICIAL["good"]]
 
-    screen.open(view="33.765,-84.39,12", power=2, **BARE)
+    screen.go(view="33.765,-84.39,12", power=2, **BARE)
     assert screen.colour(*SITES["Midtown"][:2]) == OFFICIAL["sensitive"]
     assert screen.colour(*SITES["Downtown"][:2]) == OFFICIAL["moderate"]
     # On the way from 35.9 to 12, the estimate passes 35.5 at 33.7765N.
@@ -93,7 +99,7 @@ def test_the_surface_lies_under_its_monitors_at_national_and_city_zoom(screen):
 
 def test_the_legend_says_what_the_colours_show_in_each_set_and_theme(screen):
     hot, clean, cleaner = (SITES[name][:2] for name in ("Hot1", "North1", "South1"))
-    screen.open(view="36,-91,5", method="idw", monitors=0)
+    screen.go(view="36,-91,5", method="idw", monitors=0)
     expect(screen["legend"]).to_contain_text("Hourly PM2.5 concentration µg/m³")
     assert screen.colour(*clean) != screen.colour(*cleaner)
 
@@ -117,10 +123,14 @@ def test_the_legend_says_what_the_colours_show_in_each_set_and_theme(screen):
     expect(screen["legend"]).to_contain_text("PM2.5 uncertainty ± µg/m³ (90%)")
     assert sum(screen.colour(-92.5, 31.8)) < 200 < 600 < sum(light)
     assert_accessible(screen.page)
+    screen.open_menu()
+    screen["theme-switch"].click()
+    assert screen.cookies["theme"] == "light"
+    screen.page.context.clear_cookies(name="theme")
 
 
 def test_time_plays_steps_scrubs_and_shows_its_gaps(screen):
-    screen.open(method="idw", zone="UTC", view="37,-92,8")
+    screen.go(method="idw", zone="UTC", view="37,-92,8")
     screen.expect_hour(HOURS[-1])
     expect(screen["gaps"]).to_have_text("1 step has no data.")
     expect(screen["track"].locator(".gap")).to_be_visible()
@@ -140,7 +150,8 @@ def test_time_plays_steps_scrubs_and_shows_its_gaps(screen):
             .getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
         const isNew = () => seen.at(-1)?.[0] !== time.dateTime;
         const note = () => isNew() && seen.push([time.dateTime, painted()]);
-        new MutationObserver(note).observe(time, { attributes: true });
+        window.observer = new MutationObserver(note);
+        observer.observe(time, { attributes: true });
     }""")
     screen["speed"].select_option("4")
     screen.button("Play").click()
@@ -148,7 +159,8 @@ def test_time_plays_steps_scrubs_and_shows_its_gaps(screen):
     screen.button("Loop").click()
     expect(screen["play"]).to_have_accessible_name("Play")
     screen.expect_hour(HOURS[-1])
-    seen = [step for step in screen.page.evaluate("seen") if step[0] != iso(HOURS[4])]
+    noted = screen.page.evaluate("observer.disconnect(), seen")
+    seen = [step for step in noted if step[0] != iso(HOURS[4])]
     assert seen[:13] == [[iso(hour), True] for hour in [*HOURS[5:], *HOURS[:3], HOURS[5]]]
 
     screen.button("Dates and time zone").click()
@@ -160,26 +172,33 @@ def test_time_plays_steps_scrubs_and_shows_its_gaps(screen):
     expect(screen["time"]).to_have_text(re.compile(r"11\sPM\s–\s12\sAM CDT Mon, Apr 8"))  # noqa: RUF001
 
 
-def test_a_late_frame_is_waited_for_and_never_replaces_a_newer_one(desktop):
+def test_a_late_frame_is_waited_for_and_never_replaces_a_newer_one(phone):
     valley, held = SITES["Valley"][:2], []
-    desktop.open(view="36.7,-119.8,7", time=iso(HOURS[0]), **BARE)
-    desktop.page.route(re.compile(r"frame\.png.*T01:00"), lambda route: held.append(route))
-    with desktop.page.expect_request(re.compile(r"frame\.png.*T01:00")):
-        desktop.button("Next step").click()
-    expect(desktop["loading"]).to_be_visible()
-    desktop.expect_hour(HOURS[0])
-    assert desktop.colour(*valley) == OFFICIAL["good"]
+    phone.go(view="36.7,-119.8,7", time=iso(HOURS[0]), **BARE)
+    phone.page.route(re.compile(r"frame\.png.*T01:00"), lambda route: held.append(route))
+    with phone.page.expect_request(re.compile(r"frame\.png.*T01:00")):
+        phone.button("Next step").click()
+    expect(phone["loading"]).to_be_visible()
+    phone.expect_hour(HOURS[0])
+    assert phone.colour(*valley) == OFFICIAL["good"]
 
-    desktop["slider"].fill("4")
-    desktop.expect_hour(HOURS[4])
+    phone["slider"].fill("4")
+    phone.expect_hour(HOURS[4])
+    # A picture is closed once the page has drawn it or thrown it away.
+    phone.page.evaluate("""() => {
+        const { close } = ImageBitmap.prototype;
+        window.dealtWith = new Promise((resolve) => {
+            ImageBitmap.prototype.close = function () { resolve(close.call(this)); };
+        });
+    }""")
     held[0].continue_()
-    desktop.page.wait_for_timeout(1000)
-    assert desktop["time"].get_attribute("datetime") == iso(HOURS[4])
-    assert desktop.colour(*valley) == OFFICIAL["sensitive"]
+    phone.page.wait_for_function("dealtWith.then(() => true)")
+    assert phone["time"].get_attribute("datetime") == iso(HOURS[4])
+    assert phone.colour(*valley) == OFFICIAL["sensitive"]
 
 
 def test_methods_are_compared_and_tuned_and_back_undoes_it(screen, console_errors):
-    screen.open(view="37.5,-92,7", **BARE)
+    screen.go(view="37.5,-92,7", **BARE)
     screen.page.mouse.click(*screen.point(-92.2, 37.5))
     expect(screen["amount"]).to_contain_text("Rough: the nearest monitor is")
     screen["method"].select_option("sf")
@@ -193,6 +212,7 @@ def test_methods_are_compared_and_tuned_and_back_undoes_it(screen, console_error
     screen.button("Apply").click()
     expect(screen["parameter-error"]).to_contain_text("neighbors")
     assert "400" in console_errors.pop()
+    expect(screen.page.get_by_label("Time scale")).to_be_hidden()
     screen.page.get_by_label("Neighbours").fill("1")
     screen.button("Apply").click()
     expect(screen["parameter-error"]).to_be_hidden()
@@ -215,55 +235,6 @@ def test_methods_are_compared_and_tuned_and_back_undoes_it(screen, console_error
     expect(screen["swipe"]).to_be_hidden()
 
 
-def test_a_monitor_shows_its_own_history_and_its_name_stays_text(screen):
-    screen.page.emulate_media(reduced_motion="no-preference")
-    screen.open(view="33.8,-84.2,10", method="idw")
-    screen.page.mouse.click(*screen.point(*SITES["<b>x</b>"][:2]))
-    expect(screen["panel-title"]).to_contain_text("<b>x</b>")
-    expect(screen["index"]).to_have_text("AQI 50")
-    screen.expand_panel()
-    expect(screen["details"]).to_contain_text("Test Agency")
-    expect(screen["chart"].locator("svg")).to_have_accessible_name(re.compile("from 9 to 9"))
-
-
-def test_the_view_is_shared_as_a_link_files_a_call_and_a_frame(screen, site, other_site):
-    def save(name):
-        with screen.page.expect_download() as download:
-            screen.page.get_by_role("link", name=name, exact=True).click()
-        return download.value.path()
-
-    period = {"start": iso(HOURS[4]), "end": iso(HOURS[6]), "time": iso(HOURS[5])}
-    screen.open(view="36.7,-119.8,10", place=at("Valley"), method="idw", power=3, **period)
-    screen.expand_panel()
-    rows = csv.DictReader(save("Series as CSV").read_text().splitlines())
-    assert [float(row["value"]) for row in rows] == [45, 55, 65]
-    screen.expand_panel()
-
-    screen.button("Share").click()
-    assert_accessible(screen.page)
-    call = screen["share-api"].input_value().split('"')[1]
-    assert "power=3" in call
-    assert site.http.get(call).json()["value"] == 55
-    with rasterio.open(save("GeoTIFF")) as raster:
-        assert next(raster.sample([SITES["Valley"][:2]])) == pytest.approx([55], abs=0.1)
-    if not screen.phone:
-        assert Image.open(save("Animated GIF of the period")).n_frames == 3
-        assert max(float(row["value"]) for row in csv.DictReader(save("CSV").open())) > 54.9
-        screen.page.get_by_label("Whole period").check()
-        with xarray.open_dataset(save("NetCDF"), engine="h5netcdf") as cube:
-            assert cube["pm25"].max(["lat", "lon"]).values == pytest.approx([45, 55, 65], abs=0.1)
-
-    link, frame = (screen[name].input_value() for name in ("share-link", "share-embed"))
-    assert dict(parse_qsl(urlsplit(link).query)) == screen.view | {"dataset": "airnow"}
-    (other_site.server.folder / "host.html").write_text(
-        f"<!doctype html><link rel=icon href=data:,>{frame}"
-    )
-    screen.page.goto(f"{other_site.url}/host.html")
-    embedded = screen.page.frame_locator("iframe")
-    expect(embedded.locator("#amount b")).to_have_text("55")
-    expect(embedded.locator("#time")).to_have_attribute("datetime", iso(HOURS[5]))
-
-
 def test_it_works_by_keyboard_alone_with_reduced_motion(screen):
     keyboard = screen.page.keyboard
 
@@ -274,7 +245,7 @@ def test_it_works_by_keyboard_alone_with_reduced_motion(screen):
                 return
         raise AssertionError(f"Tab never reaches {name}")
 
-    screen.open(view=f"{at('Valley')},5", **BARE)
+    screen.go(view=f"{at('Valley')},5", **BARE)
     expect(screen["map"]).not_to_have_class(re.compile("leaflet-fade-anim"))
     tab_to("map")
     keyboard.press("Enter")
@@ -296,8 +267,47 @@ def test_it_works_by_keyboard_alone_with_reduced_motion(screen):
     expect(screen["panel"]).to_be_hidden()
 
 
+def test_the_view_is_shared_as_a_link_files_a_call_and_a_frame(screen, site, other_site):
+    def save(name):
+        with screen.page.expect_download() as download:
+            screen.page.get_by_role("link", name=name, exact=True).click()
+        return download.value.path()
+
+    period = {"start": iso(HOURS[4]), "end": iso(HOURS[6]), "time": iso(HOURS[5])}
+    screen.go(view="36.7,-119.8,10", place=at("Valley"), method="idw", power=3, **period)
+    screen.expand_panel()
+    rows = csv.DictReader(save("Series as CSV").read_text().splitlines())
+    assert [float(row["value"]) for row in rows] == [45, 55, 65]
+    screen.expand_panel()
+
+    screen.button("Share").click()
+    assert_accessible(screen.page)
+    call = screen["share-api"].input_value().split('"')[1]
+    assert "power=3" in call
+    assert site.http.get(call).json()["value"] == 55
+    with rasterio.open(save("GeoTIFF")) as raster:
+        assert next(raster.sample([SITES["Valley"][:2]])) == pytest.approx([55], abs=0.1)
+    if not screen.phone:
+        assert Image.open(save("Animated GIF of the period")).n_frames == 3
+        assert max(float(row["value"]) for row in csv.DictReader(save("CSV").open())) > 54.9
+        screen.page.get_by_label("Whole period").check()
+        with xarray.open_dataset(save("NetCDF"), engine="h5netcdf") as cube:
+            assert cube["pm25"].max(["lat", "lon"]).values == pytest.approx([45, 55, 65], abs=0.1)
+
+    link, frame = (screen[name].input_value() for name in ("share-link", "share-embed"))
+    linked = dict(parse_qsl(urlsplit(link).query))
+    wait_until(lambda: linked == screen.view | {"dataset": "airnow"}, f"the address to be {link}")
+    (other_site.server.folder / "host.html").write_text(
+        f"<!doctype html><link rel=icon href=data:,>{frame}"
+    )
+    screen.page.goto(f"{other_site.url}/host.html")
+    embedded = screen.page.frame_locator("iframe")
+    expect(embedded.locator("#amount b")).to_have_text("55")
+    expect(embedded.locator("#time")).to_have_attribute("datetime", iso(HOURS[5]))
+
+
 def test_it_speaks_spanish(screen):
-    screen.open(place=at("Coast"), method="idw")
+    screen.go(place=at("Coast"), method="idw")
     expect(screen["category"]).to_have_text("Moderate from Ozone")
     screen.open_menu()
     screen.button("Español").click()
@@ -305,6 +315,18 @@ def test_it_speaks_spanish(screen):
     expect(screen["category"]).to_have_text("Moderada por Ozono")
     expect(screen["search"]).to_have_attribute("placeholder", "Ciudad o código postal")
     assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_monitor_shows_its_own_history_and_its_name_stays_text(screen):
+    screen.page.emulate_media(reduced_motion="no-preference")
+    screen.open(view="33.8,-84.2,10", method="idw")
+    screen.page.mouse.click(*screen.point(*SITES["<b>x</b>"][:2]))
+    expect(screen["panel-title"]).to_contain_text("<b>x</b>")
+    expect(screen["index"]).to_have_text("AQI 50")
+    screen.expand_panel()
+    expect(screen["details"]).to_contain_text("Test Agency")
+    expect(screen["chart"].locator("svg")).to_have_accessible_name(re.compile("from 9 to 9"))
+    screen.page.goto("about:blank")  # The map would stay animated for the next test.
 
 
 def test_failures_are_explained_and_can_be_retried(screen, console_errors):
@@ -321,5 +343,55 @@ def test_failures_are_explained_and_can_be_retried(screen, console_errors):
     assert all("ERR_FAILED" in error for error in console_errors)
     console_errors.clear()
 
-    screen.open(place="25,-140", method="idw")
+    screen.go(place="25,-140", method="idw")
     expect(screen["amount"]).to_have_text("No monitor is near enough for an estimate.")
+
+
+def test_air_is_not_called_clean_while_a_pollutant_has_no_aqi(phone):
+    # Ozone has its six hours, but the NowCast lacks two of its latest three.
+    def without_particles(route):
+        air = route.fetch().json()
+        air["pollutants"]["pm25"]["aqi"] = None
+        route.fulfill(json=air | {"aqi": air["pollutants"]["o3"]["aqi"] | {"pollutant": "o3"}})
+
+    phone.page.route(re.compile("/api/aqi"), without_particles)
+    phone.go(place=at("Midtown"), method="idw")
+    expect(phone["category"]).to_have_text("Good from Ozone")
+    expect(phone["advice"]).to_have_text(
+        "This AQI may be too low: there are too few recent hours to count PM2.5."
+    )
+
+
+def test_a_value_in_the_address_that_makes_no_sense_is_dropped(phone):
+    nonsense = {
+        **{"view": "35,-92,4x", "place": "91,0", "split": "101", "speed": "3", "zone": "Mars"},
+        **{"time": "1", "start": "2024-02-30", "end": "2024-04-09T25:00", "name": "x" * 201},
+        **{"layer": "smoke", "colours": "red", "monitors": "maybe", "triangles": "maybe"},
+    }
+    phone.go(method="sf", view="35,-92,3")
+    phone.go(method="idw", **nonsense)
+    wait_until(lambda: phone.view == {"method": "idw"}, "the address to be cleaned")
+    phone.expect_hour(HOURS[-1])
+
+    idle = {"kernel": "gaussian", "time_scale": "5", "compare": "gone"}
+    with phone.page.expect_request(re.compile(r"frame\.png.*o3")) as asked:
+        phone.go(pollutant="OZONE", method="IDW", power=2, time="2024-04-09t03:00 02", **idle)
+    assert f"pollutant=o3&method=idw&power=2&time={iso(HOURS[1])}" in asked.value.url
+    expect(phone["messages"]).to_be_empty()
+
+    phone.go(method="idw", time="2019-01-01")
+    phone.expect_hour(HOURS[0])
+    expect(phone["messages"]).to_contain_text("There is no data for the time in this link.")
+
+
+def test_only_sound_saved_places_are_kept(phone):
+    lon, lat, _ = SITES["Midtown"]
+    sound = [{"name": {}, "lat": lat, "lon": lon}, *[{"name": "Home", "lat": 34, "lon": -84}] * 9]
+    stored = [None, 7, {"lat": "33", "lon": 0}, {"name": "Far", "lat": 99, "lon": 0}, *sound]
+    phone.go(method="idw")
+    phone.page.evaluate(
+        "text => localStorage.setItem('airinterp.places', text)", json.dumps(stored)
+    )
+    phone.open(method="idw")
+    expect(phone["saved"].locator(".what")).to_have_text(["33.78°N 84.39°W", *["Home"] * 7])
+    expect(phone["saved"].locator(".chip").first).to_have_text("AQI 102")

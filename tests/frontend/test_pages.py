@@ -1,29 +1,65 @@
 """What every page owes its readers. The map's own states are in test_map.py."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.frontend.accessibility import assert_accessible
+from tests.support.readings import store
 
 PUBLIC = ["/accounts/login", "/accounts/password/reset", "/accuracy", "/api/docs"]
 PRIVATE = ["/accounts/", "/accounts/password", "/workbench"]
 
 
-def test_every_page_fits_the_screen_and_passes_axe(screen):
-    def check(path):
-        page.goto(screen.url + path)
-        expect(page.locator(".opblock" if path == "/api/docs" else "h1").first).to_be_attached()
-        assert page.url.startswith(screen.url + path)
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
-        assert_accessible(page)
+def check(page, address, drawn="h1"):
+    page.goto(address)
+    expect(page.locator(drawn).first).to_be_attached()
+    assert page.url.startswith(address)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
+    assert_accessible(page)
 
+
+def test_every_page_fits_the_screen_and_passes_axe(screen, console_errors):
     page = screen.page
     page.emulate_media(color_scheme="dark" if screen.phone else "light")
+    check(page, f"{screen.url}/nowhere", "h1:text('Page not found')")
+    assert "404" in console_errors.pop()
     for path in [*PUBLIC, "/accounts/signup"]:
-        check(path)
+        check(page, screen.url + path, ".opblock" if path == "/api/docs" else "h1")
     page.locator("[name=username]").fill(f"reader-{screen.phone}")
     for field in page.locator("[type=password]").all():
         field.fill("tall green hedge")
     with page.expect_navigation():
         field.press("Enter")
     for path in PRIVATE:
-        check(path)
+        check(page, screen.url + path)
+
+
+def test_our_admin_pages_fit_the_screen_and_pass_axe(live_server, client, admin_user, page):
+    store({0: 5})
+    client.force_login(admin_user, "django.contrib.auth.backends.ModelBackend")
+    session = client.cookies["sessionid"]
+    page.context.add_cookies(
+        [{"name": session.key, "value": session.value, "url": live_server.url}]
+    )
+    check(page, f"{live_server.url}/admin/")
+    check(page, f"{live_server.url}/admin/jobs/job/")
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.emulate_media(color_scheme="dark")
+    check(page, f"{live_server.url}/admin/jobs/job/download/")
+    check(page, f"{live_server.url}/admin/ingest/site/", ".leaflet-land-pane canvas")
+
+
+@pytest.mark.parametrize(
+    ("address", "cookie", "theme"),
+    [
+        ("/?theme=dark", "light", "dark"),
+        ("/embed?theme=pink", "light", "light"),
+        ("/accuracy", "pink", ""),
+        ("/nowhere", "dark", "dark"),
+    ],
+)
+def test_the_theme_is_the_links_or_the_readers_if_there_is_such_a_one(
+    client, address, cookie, theme
+):
+    client.cookies["theme"] = cookie
+    assert f'data-theme="{theme}"' in client.get(address).text

@@ -1,13 +1,14 @@
 """The workbench in Chromium, with a real web server and a real worker."""
 
+import re
+
 import polars as pl
 import pytest
 from playwright.sync_api import expect
 
 from tests.frontend.accessibility import assert_accessible
 from tests.support.processes import wait_until
-from tests.support.service import Service
-from tests.support.workbench import MEASUREMENTS, PLACES, TRACK, write_census
+from tests.support.workbench import MEASUREMENTS, PLACES, TRACK
 
 PASSWORD = "a long and odd one"
 SLOW = 180_000
@@ -15,17 +16,21 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 
 @pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("workbench")
-    with Service(folder, AIRINTERP_CENSUS_SOURCE=write_census(folder / "bureau")) as service:
-        service.serve(command="web")
-        service.worker = service.start("worker", "--queue", "jobs")
-        yield service
+def service(site):
+    site.worker = site.start("worker", "--queue", "jobs")
+    yield site
+    site.worker.kill()
+
+
+@pytest.fixture(autouse=True)
+def _hold_still(page):
+    """Spinners would take the processor from the worker, and axe would meet colours in mid-fade."""
+    page.emulate_media(reduced_motion="reduce")
 
 
 def sign_up(page, service, name):
-    page.goto(f"{service.url}/workbench")
-    page.get_by_role("link", name="Create an account").click()
+    if page.url == "about:blank":
+        page.goto(f"{service.url}/accounts/signup?next=/workbench")
     page.locator("[name=username]").fill(name)
     page.locator("[name=email]").fill(f"{name}@example.org")
     for field in page.locator("[type=password]").all():
@@ -65,6 +70,7 @@ def shows(locator, text):
 def test_from_sign_up_through_all_five_steps(page, service):
     page.goto(f"{service.url}/workbench")
     assert_accessible(page)
+    page.get_by_role("link", name="Create an account").click()
     sign_up(page, service, "ana")
 
     odd = MEASUREMENTS.replace("lon", "across").replace("S00", MARKUP)
@@ -207,7 +213,9 @@ def test_a_job_can_be_cancelled_and_outlasts_its_worker_and_the_connection(
 
     page.context.set_offline(True)
     shows(page.locator("#failure"), "The server cannot be reached")
-    page.context.set_offline(False)
+    with page.expect_response(re.compile("/api/jobs")):
+        page.route(re.compile("/api/jobs"), lambda route: route.fulfill(body='{"jo'), times=1)
+        page.context.set_offline(False)
     service.worker = service.start("worker", "--queue", "jobs")
     finished(card)
     expect(page.locator("#failure")).to_be_empty()

@@ -20,6 +20,8 @@ let drawn = 0;
 let runs = 0;
 let timer;
 let presenting;
+/** True while a scene is wanted but not yet asked for. */
+let putOff = false;
 
 export function startPlayer() {
   const keys = ["source", "time", "blocks", "monitors", "triangles", "colours", "dark", "playing", "attempt"];
@@ -29,9 +31,12 @@ export function startPlayer() {
 
 function present() {
   clearTimeout(timer);
+  putOff = false;
   if (!state.source || !state.blocks) {
     drawn = ++tickets;
   } else if (loading.size >= MOST_LOADING) {
+    putOff = true;
+    update({ loading: true });
     timer = setTimeout(() => (presenting = show(firstBlock())), SCRUB_MS);
   } else {
     presenting = show(firstBlock());
@@ -49,6 +54,7 @@ async function show(block, { quietly = false } = {}) {
   if (!state.source) return;
   const plan = new ScenePlan(chosenTime(), block);
   const ticket = ++tickets;
+  putOff = false;
   const recent = [...loading].filter((other) => !other.quietly).slice(1 - MOST_LOADING);
   const ahead = state.playing ? plansAhead() : [];
   abandonAllBut([plan, ...recent, ...ahead].flatMap((wanted) => wanted.resources));
@@ -56,13 +62,13 @@ async function show(block, { quietly = false } = {}) {
   update({ loading: !quietly });
   try {
     draw(await plan.load(), ticket);
-    if (ticket === tickets) afterDrawing(block, ahead);
+    if (ticket === tickets && !putOff) afterDrawing(block, ahead);
   } catch (error) {
     // The quick picture is good enough to stay, if the sharp one is refused.
     if (ticket === tickets && !quietly) fail(error);
   } finally {
     loading.delete(plan);
-    if (ticket === tickets) update({ loading: false });
+    if (ticket === tickets && !putOff) update({ loading: false });
   }
 }
 

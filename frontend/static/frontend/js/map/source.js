@@ -81,6 +81,7 @@ async function resolve() {
   if (!state.catalog || key === asked) return;
   asked = key;
   const ticket = ++tickets;
+  update({ resolving: true });
   try {
     const source = choice && (await load(choice));
     if (ticket < settled) return;
@@ -91,6 +92,8 @@ async function resolve() {
     if (ticket !== tickets) return;
     asked = null;
     report("source", error);
+  } finally {
+    if (ticket === tickets) update({ resolving: false });
   }
 }
 

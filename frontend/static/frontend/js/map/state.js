@@ -60,6 +60,8 @@ export const state = {
   /** @type {?import("./scene.js").Scene} What is on the screen, which may lag the view. */
   shown: null,
   playing: false,
+  /** Whether the source, and then the scene, that the view asks for is still on its way. */
+  resolving: false,
   loading: true,
   dark: false,
   /** @type {{name: string, lat: number, lon: number}[]} */

@@ -20,10 +20,11 @@ export function startStatus() {
   watch(["catalog", "dataset", "source", "failures", "shown", "time"], drawMessages);
   watch(["catalog", "source", "time"], drawAge);
   watch(["catalog", "dataset", "shown"], drawOrigin);
-  watch(["loading", "failures"], () => {
-    const loading = state.loading && !firstFailure();
+  watch(["resolving", "loading", "failures"], () => {
+    const loading = (state.resolving || state.loading) && !firstFailure();
+    if (byId("map").ariaBusy === String(loading)) return;
     clearTimeout(timer);
-    byId("map").setAttribute("aria-busy", loading);
+    byId("map").ariaBusy = String(loading);
     if (loading) timer = setTimeout(() => (byId("loading").hidden = false), PATIENCE_MS);
     else byId("loading").hidden = true;
   });
