@@ -4,4 +4,6 @@ import sys
 
 # With -P, no module in the current folder can stand in for one of ours.
 AIRINTERP = [sys.executable, "-P", "-m", "airinterp"]
-QUEUES = ("ingest", "jobs")
+# Ingest gives way to the web server, and users' jobs give way to both.
+NICENESS = {"ingest": 2, "jobs": 10}
+QUEUES = tuple(NICENESS)

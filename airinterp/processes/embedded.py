@@ -8,27 +8,23 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection
 
-from airinterp.processes import AIRINTERP, web
+from airinterp.processes import AIRINTERP, NICENESS, web
 from airinterp.processes.supervisor import Child, supervise
-from airinterp.processes.worker import NICENESS
 
 
 def serve(host: str, port: int, say: Callable[[str], None]) -> None:
+    greeter = _Greeter(host, port, say)
+    worker = [*AIRINTERP, "worker", "--queue"]
     children = [
         Child("web server", web.prepare(host, port)),
-        _worker("ingest", "--beat"),
-        Child("stream consumer", [*AIRINTERP, "consume"], niceness=4),
-        _worker("jobs"),
+        Child("worker for ingest", [*worker, "ingest", "--beat"], NICENESS["ingest"]),
+        # The first map needs neither of these, so they leave the cores to those above.
+        Child("stream consumer", [*AIRINTERP, "consume"], 4, greeter.has_greeted),
+        Child("worker for jobs", [*worker, "jobs"], NICENESS["jobs"], greeter.has_greeted),
     ]
-    greeter = _Greeter(host, port, say)
     connection.close()
     say(f"Starting airinterp, with its data in {settings.DATA_DIR}")
     supervise(children, greeter.tick)
-
-
-def _worker(queue: str, *flags: str) -> Child:
-    command = [*AIRINTERP, "worker", "--queue", queue, *flags]
-    return Child(f"worker for {queue}", command, NICENESS[queue])
 
 
 class _Greeter:
@@ -44,6 +40,9 @@ class _Greeter:
         if self.greeting and web.is_listening(self.host, self.port):
             self.say(self.greeting)
             self.greeting = ""
+
+    def has_greeted(self) -> bool:
+        return not self.greeting
 
 
 def _program() -> str:

@@ -29,20 +29,19 @@ def ensure_kernels() -> None:
 
 
 def compile_kernels(afresh: bool = False) -> None:
-    """An upgrade starts afresh, since Numba misses changes to kernels called across files."""
+    """Compiles those whose source has changed, or with `afresh` all of them."""
     from airinterp.surfaces.warmup import warm_up
 
     print("Compiling the numerical kernels. It takes a minute or two, once.", file=sys.stderr)
     stamp = _stamp()
-    if afresh or (stamp.exists() and stamp.read_text() != _installed()):
+    if afresh:
         stamp.unlink(missing_ok=True)
         for file in _cached_files():
             file.unlink(missing_ok=True)
-    # Streams share no kernel with the rest, so they can have another core.
-    with subprocess.Popen([sys.executable, "-P", "-m", "interpolation.streaming.warmup"]) as other:
+    with subprocess.Popen([sys.executable, "-P", "-m", "interpolation.warmup"]) as other:
         warm_up()
     if other.returncode:
-        raise CommandError("The kernels for streams could not be compiled.")
+        raise CommandError("The numerical kernels could not be compiled.")
     stamp.write_text(_installed())
 
 
@@ -51,9 +50,9 @@ def _stamp() -> Path:
 
 
 def _installed() -> str:
-    """The installer's list of our files and their hashes stands for this version."""
-    record = metadata.distribution("airinterp").read_text("RECORD") or ""
-    return hashlib.sha256(record.encode()).hexdigest()
+    """The installer's lists of files and their hashes stand for our version and the compiler's."""
+    records = (metadata.distribution(name).read_text("RECORD") for name in ("airinterp", "numba"))
+    return hashlib.sha256("".join(filter(None, records)).encode()).hexdigest()
 
 
 def _cache_folder() -> Path:
@@ -66,7 +65,7 @@ def _cached_files() -> set[Path]:
     modules = [
         import_module(".".join(source.relative_to(_ROOT).with_suffix("").parts))
         for source in sources
-        if re.search(rb"numba|\.compiling", source.read_bytes())
+        if re.search(rb"interpolation\.compiling", source.read_bytes())
     ]
     kernels = [item for module in modules for item in vars(module).values() if is_jitted(item)]
     folders = {kernel.stats.cache_path for kernel in kernels}

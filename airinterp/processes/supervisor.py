@@ -24,6 +24,7 @@ class Child:
     name: str
     command: Sequence[str]
     niceness: int = 0
+    may_start: Callable[[], bool] = lambda: True
     process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     pause: float = field(default=1, init=False)
     due: float = field(default=0, init=False)
@@ -37,7 +38,7 @@ class Child:
             message = "The %s ended with status %d, and will start again in %d s."
             logger.warning(message, self.name, self.process.returncode, self.pause)
             self.process, self.due = None, now + self.pause
-        if self.process is None and now >= self.due:
+        if self.process is None and now >= self.due and self.may_start():
             prepare = partial(_prepare_child, self.niceness) if os.name == "posix" else None
             self.process = subprocess.Popen(
                 self.command, stdin=subprocess.DEVNULL, preexec_fn=prepare

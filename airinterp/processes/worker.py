@@ -13,11 +13,10 @@ from celery.worker import state
 from django.conf import settings
 
 from airinterp.celery import app, schedule
+from airinterp.processes import NICENESS
 
 # One thread may poll while a second builds and a third takes a rebuild or the sweeper.
 _THREADS = {"ingest": 3, "jobs": 2}
-# Ingest gives way to the web server, and users' jobs give way to both.
-NICENESS = {"ingest": 2, "jobs": 10}
 _SCHEDULER = "celery.beat:Scheduler"
 
 

@@ -23,7 +23,7 @@ def cache(tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_only_the_first_start_compiles_and_an_upgrade_starts_afresh(cache, monkeypatch):
+def test_only_the_first_start_of_a_version_compiles_and_only_afresh_discards(cache, monkeypatch):
     def start_twice():
         kernels.ensure_kernels()
         kernels.ensure_kernels()
@@ -31,7 +31,9 @@ def test_only_the_first_start_compiles_and_an_upgrade_starts_afresh(cache, monke
 
     assert start_twice() == (1, True)
     monkeypatch.setattr(kernels, "_installed", lambda: "another version")
-    assert start_twice() == (2, False)
+    assert start_twice() == (2, True)
+    kernels.compile_kernels(afresh=True)
+    assert start_twice() == (3, False)
 
 
 def test_the_cached_files_of_the_numerics_are_found():

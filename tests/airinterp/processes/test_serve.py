@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -55,7 +56,7 @@ def test_from_the_first_start_to_ctrl_c_and_back(service):
     assert "URLconf" not in service.http.get("/nothing").text
 
     web, ingest, jobs = (
-        os.getpriority(os.PRIO_PROCESS, member(serve, words))
+        os.getpriority(os.PRIO_PROCESS, wait_until(partial(member, serve, words), words))
         for words in ("granian", "--queue ingest", "--queue jobs")
     )
     assert [web, ingest, jobs] == [min(os.nice(0) + more, 19) for more in (0, 2, 10)]
@@ -87,3 +88,12 @@ def test_a_child_that_ends_is_started_again_ever_later(caplog):
         assert (child.process, child.pause) == (None, pause)
         child.due -= pause
     assert "The quitter ended with status 1" in caplog.text
+
+
+def test_a_child_waits_until_it_may_start():
+    answers = [False, True]
+    child = Child("latecomer", ["true"], may_start=lambda: answers.pop(0))
+    child.tend()
+    assert child.process is None
+    child.tend()
+    assert child.process.wait() == 0
