@@ -2,6 +2,8 @@
 
 import gc
 import os
+import threading
+import warnings
 from collections.abc import Iterable
 from tempfile import SpooledTemporaryFile
 from typing import Any
@@ -11,7 +13,11 @@ from django.core.handlers.wsgi import WSGIHandler
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from interpolation.errors import NoEffectWarning
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "airinterp.settings")
+# It is about a client's question, and of no use in the log.
+warnings.filterwarnings("ignore", category=NoEffectWarning)
 
 _MB = 2**20
 
@@ -19,12 +25,13 @@ _MB = 2**20
 def _load() -> WSGIHandler:
     gc.disable()  # Loading makes many objects and little garbage.
     django = get_wsgi_application()
-    from airinterp.surfaces.warmup import warm_up  # Its models need the apps loaded.
+    from airinterp.surfaces.warmup import rehearse, warm_up  # Its models need the apps loaded.
 
     get_resolver().check()  # Imports every view.
     warm_up(tuning=False)
     gc.freeze()  # What is loaded by now stays, and collections need not walk it in mid-request.
     gc.enable()
+    threading.Thread(target=rehearse, daemon=True).start()
     return django
 
 

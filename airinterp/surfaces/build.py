@@ -113,18 +113,23 @@ def _geometry_batches(timeline: Timeline, ticks: Sequence[int]) -> list[BuildBat
 def _frame_batches(
     snapshot: Snapshot, pollutant: str, method: str, ticks: Sequence[int]
 ) -> list[BuildBatch]:
-    if snapshot.bounds is None:
-        return []
     estimator = snapshot.estimator(pollutant, {"method": method})
+    steps = min(_STEPS_A_BATCH, estimator.provider.longest_run)
+    if snapshot.bounds is None or steps < 1:  # Too many sites for the service to fit at all.
+        return []
     build = partial(frames.build_frames, estimator, snapshot.bounds)
-    return [BuildBatch(len(g), partial(build, g)) for g in _groups(estimator.timeline, ticks)]
+    return [
+        BuildBatch(len(g), partial(build, g)) for g in _groups(estimator.timeline, ticks, steps)
+    ]
 
 
-def _groups(timeline: Timeline, ticks: Sequence[int]) -> Iterator[list[int]]:
+def _groups(
+    timeline: Timeline, ticks: Sequence[int], steps: int = _STEPS_A_BATCH
+) -> Iterator[list[int]]:
     """Sorted steps in groups that lie close together, the newest group first."""
     group: list[int] = []
     for tick in reversed(ticks):
-        if group and group[-1] - tick >= _STEPS_A_BATCH * timeline.step:
+        if group and group[-1] - tick >= steps * timeline.step:
             yield group
             group = []
         group.insert(0, tick)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from airinterp.surfaces import limits
+from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.layout import layouts_of, with_stored
 from airinterp.surfaces.provider import Blank, Demand, SurfaceProvider, SurfaceRun
 from airinterp.surfaces.readings import samples_between
@@ -15,6 +16,8 @@ from airinterp.surfaces.timeline import Timeline
 from airinterp.surfaces.times import to_tick
 from airinterp.tuning.stored import tunings
 from interpolation.arrays import TIME, Floats, Mask
+from interpolation.auto import Auto
+from interpolation.auto.surface import Layer
 from interpolation.shape_functions import MeshSurface, ShapeFunctions
 from interpolation.surface import Surface
 from interpolation.tuned import TunedMethod
@@ -22,6 +25,9 @@ from interpolation.tuned import TunedMethod
 # However few the readings, a fit and each of its steps take as long as these many do.
 _LEAST_A_FIT, _LEAST_A_STEP = 1000, 200
 _LONGEST_RUN = 48
+
+# A NowCast's twelve hours are mostly those of the hour before, and of the same hour before a poll.
+_layers: SizedCache[Layer] = SizedCache(64, lambda layer: 1000 + layer.nbytes)
 
 
 class FittingProvider(SurfaceProvider):
@@ -102,16 +108,26 @@ class FittingProvider(SurfaceProvider):
         if samples is None:
             return SurfaceRun([Blank(len(ticks))], 0)
         method = served.method(**self._extras(first)).fit(samples)
+        steps, sites = ticks.tolist(), len(samples.sites)
+        if isinstance(method, Auto):
+            return self._layered(method, steps, 200 * sites)
+        a_sample = 1500 if served.meshes_in_time else 48 if method.approach == "reduction" else 120
+        size = a_sample * len(samples) + 100 * sites
         if isinstance(method, ShapeFunctions) and served.meshes_in_space:
-            steps = ticks.tolist()
             layouts = with_stored(timeline, steps, layouts_of(samples, served, steps))
-            surface: Surface = method.surface(ticks.view(TIME), [each.mesh for each in layouts])
-        else:
-            surface = method.surface(ticks.view(TIME))
-        per_value = 400 if served.meshes_in_space else 16
-        per_sample = 1500 if served.meshes_in_time else 48
-        size = per_sample * len(samples) + (100 + per_value * len(ticks)) * len(samples.sites)
-        return SurfaceRun([surface], size)
+            surface = method.surface(ticks.view(TIME), [each.mesh for each in layouts])
+            return SurfaceRun([surface], size + 400 * len(steps) * sites)
+        return SurfaceRun([method.surface(ticks.view(TIME))], size + 16 * len(steps) * sites)
+
+    def _layered(self, method: Auto, steps: list[int], size: int) -> SurfaceRun:
+        """Solves only the steps that no other run has."""
+        keys = {tick: self.key(tick, tick) for tick in steps}
+        layers: dict[int, Layer | None] = {
+            tick: layer for tick, key in keys.items() if (layer := _layers.find(key))
+        }
+        surface = method.surface(np.array(steps).view(TIME), layers)
+        solved = [_layers.keep(keys[tick], layer) for tick, layer in layers.items() if layer]
+        return SurfaceRun([surface], size + sum(layer.nbytes for layer in solved))
 
     def _extras(self, tick: int) -> dict[str, Any]:
         """The constructor's keywords that are not parameters."""

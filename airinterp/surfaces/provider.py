@@ -43,7 +43,8 @@ class Blank(Surface):
         return Estimates(*[self.at(lon, lat)] * 3)
 
 
-_runs: SizedCache[SurfaceRun] = SizedCache(384, lambda run: 1000 + run.size)
+# Point queries by auto take 5 MB for each hour of national PM2.5, and the map has 72.
+_runs: SizedCache[SurfaceRun] = SizedCache(640, lambda run: 1000 + run.size)
 
 
 class SurfaceProvider(ABC):

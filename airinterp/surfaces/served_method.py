@@ -77,11 +77,10 @@ def _served(kind: str, step: Any, time_scale: float | None, given: tuple[Any, ..
     settings = dict(given)
     fixed = dataset_defaults(step, kind == Dataset.Kind.AIRNOW, time_scale)
     defaults: dict[str, Any] = {**defaults_for(settings, fixed), "outside": "idw"}
-    extension_scale = defaults.pop("time_scale")
     method = registry.build(settings, defaults)
     if isinstance(method.max_lag, str):
         method = registry.build(settings | {"max_lag": fixed["max_lag"]}, defaults)
     if method.approach == "extension" and method.time_scale is None:
-        method.time_scale = extension_scale
+        method.time_scale = defaults["time_scale"]  # In place of `none`.
     limit_neighbors(method, "the service")
     return ServedMethod(method)

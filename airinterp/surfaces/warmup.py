@@ -1,15 +1,23 @@
-"""Compiles, or loads from Numba's cache, every kernel that a request can reach."""
+"""Does ahead of time what a process's first requests would have to wait for."""
 
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
+from django.db import Error as DatabaseError
+from django.db import connection
 
 from airinterp.aqi.current import current_index
 from airinterp.surfaces.monitors import nearest_site
+from airinterp.surfaces.points import Target, answer_one
 from airinterp.surfaces.scale import pollutant_scale
+from airinterp.surfaces.snapshot import current
+from ingest.datasets import AIRNOW
 from interpolation import registry
 from interpolation.arrays import HOUR, Times
 from interpolation.distance import embed
+from interpolation.errors import InterpolationError
+from interpolation.exposure.days import daily_statistic, daily_values
 from interpolation.grid import MercatorGrid
 from interpolation.kdtree import KDTree
 from interpolation.method import Method
@@ -21,7 +29,9 @@ _SITES, _HOURS = 80, 12
 
 
 def warm_up(tuning: bool = True) -> None:
-    """Runs each method on a few made-up readings. It needs no database.
+    """Compiles, or loads from Numba's cache, every kernel that a request can reach.
+
+    It runs each method on a few made-up readings, and needs no database.
 
     A process that only reads stored tunings starts sooner without `tuning`.
     """
@@ -29,7 +39,8 @@ def warm_up(tuning: bool = True) -> None:
     lon, lat = random.uniform(-105, -100, _SITES), random.uniform(35, 40, _SITES)
     times = np.datetime64("2020-01-01T00", "us") + np.arange(_HOURS) * HOUR
     values = random.uniform(5, 15, _SITES * _HOURS)
-    samples = Samples(lon.repeat(_HOURS), lat.repeat(_HOURS), np.tile(times, _SITES), values)
+    gaps = np.where(np.arange(len(values)) % 25 == 5, np.nan, values)
+    samples = Samples(lon.repeat(_HOURS), lat.repeat(_HOURS), np.tile(times, _SITES), gaps)
     for name in registry.METHODS:
         extends = "approach" in registry.method_class(name).parameter_names()
         for more in ({}, {"approach": "extension"})[: 1 + extends]:
@@ -40,7 +51,16 @@ def warm_up(tuning: bool = True) -> None:
     Mesh.build(lon, lat).locate(lon, lat)
     nearest_site(*KDTree.build(embed(lon, lat, "sphere")), np.ones(_SITES, bool), 0.0, 0.0)
     current_index("pm25", values.reshape(_HOURS, _SITES))
+    daily_values(times, values[:_HOURS], 0.0, daily_statistic("pm25"))
     pollutant_scale("pm25").encode(values)
+
+
+def rehearse() -> None:
+    """Answers the commonest question, which loads AirNow's sites and newest hours."""
+    with suppress(DatabaseError, InterpolationError), closing(connection):
+        if (snapshot := current(AIRNOW)) and snapshot.pollutants:
+            estimator = snapshot.estimator(snapshot.pollutants[0], {})
+            answer_one(estimator, Target(-100.0, 40.0, estimator.timeline.latest))
 
 
 def _read(method: Method, times: Times) -> None:

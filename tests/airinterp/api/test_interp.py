@@ -1,8 +1,11 @@
 import pytest
+from django.db import connection
 
 from airinterp.surfaces.geometry import build_geometry
 from airinterp.surfaces.snapshot import current
 from airinterp.surfaces.times import to_tick
+from airinterp.surfaces.warmup import rehearse
+from interpolation.auto import surface as auto
 from interpolation.registry import METHODS
 from tests.support.readings import INSIDE, SITES, ask, at, hour, refusal, stamp, store, table
 
@@ -277,6 +280,25 @@ def test_a_batch_answers_in_order_as_single_queries_do(client, method):
 def test_a_malformed_point_fails_the_batch_by_index(client, body, parameter):
     response = batch(client, body)
     assert (response.status_code, response.json()["error"]["parameter"]) == (400, parameter)
+
+
+def test_auto_solves_only_the_hours_that_a_new_one_changes(client, monkeypatch):
+    store(dict.fromkeys(range(12), 10))
+    value(client, method="auto")
+    store({12: 20})
+    solved, solve = [], auto._layer
+    monkeypatch.setattr(auto, "_layer", lambda *given: solved.append(given[2]) or solve(*given))
+    assert value(client, method="auto", **at("A")) == 20
+    assert sorted(solved) == [to_tick(hour(number)) for number in (9, 10, 11, 12)]
+
+
+def test_a_web_process_rehearses_the_default_question(client, monkeypatch):
+    store({0: 10})
+    with monkeypatch.context() as patch:
+        patch.setattr(connection, "close", lambda: None)  # It would end the test's transaction.
+        rehearse()
+    monkeypatch.delattr("airinterp.surfaces.readings.read_frame")
+    assert ask(client, "interp", **INSIDE)["value"] == 10
 
 
 def test_a_refused_query_is_worked_out_once(client, monkeypatch):

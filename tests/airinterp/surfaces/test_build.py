@@ -126,6 +126,17 @@ def test_what_an_earlier_version_built_is_built_again(monkeypatch, name, later, 
     assert pending(current("table"), 1) == []
 
 
+@pytest.mark.parametrize(("most_readings", "built"), [(28, 8), (27, 0)])
+def test_frames_of_many_sites_are_built_within_the_limit_of_a_fit(
+    settings, monkeypatch, most_readings, built
+):
+    settings.FRAME_HOURS = 8
+    monkeypatch.setattr("airinterp.surfaces.build.FRAME_METHODS", ["idw"])
+    monkeypatch.setattr("airinterp.surfaces.limits.MAX_READINGS_A_FIT", most_readings)
+    tasks.build(store(dict.fromkeys(range(8), READINGS), table()).pk)
+    assert (Geometry.objects.count(), Frame.objects.count()) == (8, built)
+
+
 def test_triangles_go_once_no_mesh_lists_them():
     dataset = store({0: {"A": 1, "B": 2, "D": 3}, 9: READINGS})
     build_pending(dataset, frame_steps=0)
