@@ -60,7 +60,7 @@ class Dataset(models.Model):
 class Site(models.Model):
     """A monitor at one position. One that moves gets a new row, so its past readings stay put."""
 
-    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="sites")
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="sites", db_index=False)
     code = models.CharField(max_length=64)
     name = models.TextField(blank=True)
     agency = models.TextField(blank=True)
@@ -70,7 +70,7 @@ class Site(models.Model):
     )
 
     class Meta:
-        indexes = [models.Index(fields=["dataset", "code"])]
+        indexes = [models.Index(fields=["dataset", "code"], name="ingest_site_by_code")]
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}".strip()
@@ -90,8 +90,12 @@ class Step(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["dataset", "pollutant", "time"], name="one_step")
+            models.UniqueConstraint(
+                fields=["dataset", "pollutant", "time"], name="ingest_step_unique"
+            )
         ]
+        # Loading an hour and pruning go by time, across the pollutants.
+        indexes = [models.Index(fields=["dataset", "time"], name="ingest_step_by_time")]
 
     def __str__(self) -> str:
         return f"{self.pollutant} at {self.time:%Y-%m-%d %H:%M}Z"
@@ -127,6 +131,14 @@ class Exclusion(models.Model):
     )
     reason = models.TextField(blank=True, max_length=1000)
     created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(end__isnull=True) | models.Q(end__gte=models.F("start")),
+                name="ingest_exclusion_in_order",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.code} from {self.start:%Y-%m-%d %H:%M}Z"
@@ -178,8 +190,13 @@ class SourceFile(models.Model):
     listing = models.BinaryField(null=True, help_text="A site list's sites, as Parquet.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["dataset", "name"], name="one_file")]
-        indexes = [models.Index(fields=["dataset", "time"])]
+        constraints = [
+            models.UniqueConstraint(fields=["dataset", "name"], name="ingest_file_unique")
+        ]
+        indexes = [
+            models.Index(fields=["dataset", "time"], name="ingest_file_by_time"),
+            models.Index(fields=["dataset", "fetched"], name="ingest_file_by_fetch"),
+        ]
 
     def __str__(self) -> str:
         return self.name
