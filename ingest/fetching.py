@@ -5,31 +5,48 @@ import logging
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from ingest.formats.airnow.lines import Parsed
 from ingest.formats.errors import FormatError
+from ingest.formats.limits import LARGEST_AIRNOW
 from ingest.formats.packing import unpack
 from ingest.hours import floor_day
 from ingest.models import Dataset, SourceFile
-from ingest.sources import Fetched, FileName, Source, SourceError, Unreachable, Validators
-from ingest.sources.base import LARGEST_FILE
+from ingest.sources import (
+    Fetched,
+    FileName,
+    Source,
+    SourceError,
+    Unchanged,
+    Unreachable,
+    Validators,
+)
 from ingest.store import changing
 
 logger = logging.getLogger(__name__)
 
 # A server that fails this many requests in a row is down, whatever it calls it.
 _FAILURES_IN_A_ROW = 8
+# A file that loses fewer sites than this may well be whole.
+MANY_SITES = 20
 
-Parser = Callable[[bytes, str], Parsed]
-Keeper = Callable[[Parsed, SourceFile], None]
+Parse = Callable[[bytes, str], Parsed]
+Keep = Callable[[Parsed, SourceFile], None]
 
 
 class Refused(Exception):
     """A version that can be read, but must not replace the one that is stored."""
+
+
+class CutShort(Refused):
+    def __init__(self, count: int, before: int, things: str) -> None:
+        super().__init__(
+            f"it looks cut short, since its {things} fell from {before:,} to {count:,}; "
+            "`airinterp ingest --force` loads it all the same"
+        )
 
 
 @dataclass
@@ -51,14 +68,14 @@ class Fetcher:
     def __init__(self, dataset: Dataset, source: Source, *, refill: bool, force: bool) -> None:
         self.dataset, self.source = dataset, source
         self.tally = FetchTally()
-        self._refill, self._force = refill, force
+        self._refill, self.force = refill, force
         self._failures = 0
         self._records: tuple[datetime | None, dict[str, SourceFile]] | None = None
 
     def was_loaded(self, name: FileName) -> bool:
         return self._named(name).exclude(loaded=None).exists()
 
-    def update(self, name: FileName, parse: Parser, keep: Keeper) -> str:
+    def update(self, name: FileName, parse: Parse, keep: Keep) -> str:
         """Loads the file if it changed: "loaded", "unchanged", "missing" or "failed".
 
         `keep` stores what was parsed, in the transaction that also saves the record.
@@ -89,9 +106,9 @@ class Fetcher:
             self._records = day, {record.name: record for record in found}
         return self._records[1].get(str(name))
 
-    def _fetch(self, name: FileName, record: SourceFile | None) -> Any:
+    def _fetch(self, name: FileName, record: SourceFile | None) -> Fetched | Unchanged | None:
         known = Validators()
-        trusted = record and not self._force and (record.sha256 or not self._refill)
+        trusted = record and not self.force and (record.sha256 or not self._refill)
         if record and trusted and record.address == self.source.address:
             known = Validators(record.etag, record.modified)
         try:
@@ -113,10 +130,10 @@ class Fetcher:
         known: SourceFile | None,
         download: Fetched,
         asked: datetime,
-        parse: Parser,
-        keep: Keeper,
+        parse: Parse,
+        keep: Keep,
     ) -> str:
-        data = unpack(download.data, str(name), LARGEST_FILE)
+        data = unpack(download.data, str(name), LARGEST_AIRNOW)
         sha256 = hashlib.sha256(data).hexdigest()
         version = {
             "address": self.source.address,
@@ -124,7 +141,7 @@ class Fetcher:
             "problem": "",
             **asdict(download.validators),
         }
-        same = known and known.sha256 == sha256 and not self._force
+        same = known and known.sha256 == sha256 and not self.force
         if same and self._named(name).filter(sha256=sha256).update(**version):
             return "unchanged"
         parsed = parse(data, str(name))

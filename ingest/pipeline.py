@@ -9,7 +9,7 @@ from functools import partial
 import polars as pl
 
 from ingest import store
-from ingest.fetching import Fetcher, Refused
+from ingest.fetching import MANY_SITES, CutShort, Fetcher, Refused
 from ingest.formats.airnow.hourly import parse_hourly, parse_observations
 from ingest.formats.airnow.lines import Parsed
 from ingest.formats.airnow.sites import locate, with_likely_offsets
@@ -20,7 +20,6 @@ from ingest.sources import FileName, Source
 from ingest.sources.names import HOURLY, OBSERVATIONS
 
 _PARSERS = {HOURLY: parse_hourly, OBSERVATIONS: parse_observations}
-_MANY_SITES = 20
 
 
 @dataclass
@@ -49,7 +48,7 @@ def ingest_hours(
     A faulty file is recorded and skipped. A source that is down raises `Unreachable`, and what
     was loaded until then stays. `force` also accepts a file that looks cut short.
     """
-    run = _Run(Fetcher(dataset, source, refill=refill, force=force), pollutants, force)
+    run = _Run(Fetcher(dataset, source, refill=refill, force=force), pollutants)
     for hour in hours:
         run.load(hour)
         after_hour(run.report)
@@ -57,10 +56,10 @@ def ingest_hours(
 
 
 class _Run:
-    def __init__(self, fetcher: Fetcher, pollutants: Sequence[str], force: bool) -> None:
-        self.fetcher, self.force = fetcher, force
+    def __init__(self, fetcher: Fetcher, pollutants: Sequence[str]) -> None:
+        self.fetcher = fetcher
         self.pollutants = list(pollutants or POLLUTANTS)
-        self.lists = SiteLists(fetcher, force=force)
+        self.lists = SiteLists(fetcher)
         self.report = IngestReport(notes=fetcher.tally.notes, problems=fetcher.tally.problems)
 
     def load(self, hour: datetime) -> None:
@@ -84,11 +83,8 @@ class _Run:
         stored = store.read_hour(dataset, hour)
         if parsed.frame.is_empty():
             raise Refused("it has no reading of any of the six pollutants")
-        if not self.force and _looks_cut(parsed, stored, record.terminated):
-            raise Refused(
-                f"it looks cut short, with {len(parsed.frame)} readings where there were "
-                f"{len(stored)}; `airinterp ingest --force` loads it all the same"
-            )
+        if not self.fetcher.force and _looks_cut(parsed, stored, record.terminated):
+            raise CutShort(len(parsed.frame), len(stored), "readings")
         frame = _staying_put(locate(parsed.frame, self.lists.at(hour)), stored)
         frame = with_likely_offsets(frame).filter(pl.col("pollutant").is_in(self.pollutants))
         written = store.replace_steps(dataset, self.pollutants, [hour], frame)
@@ -121,7 +117,4 @@ def _looks_cut(parsed: Parsed, stored: pl.DataFrame, was_terminated: bool) -> bo
         return True
     # Files are in order of site, so one that is cut between lines lacks all the last sites.
     last_sites = lost.filter(pl.col("site") > parsed.frame["site"].max())["site"]
-    return last_sites.n_unique() >= _MANY_SITES or len(lost) >= max(len(stored) / 2, _MANY_SITES)
-
-
-Report = IngestReport
+    return last_sites.n_unique() >= MANY_SITES or len(lost) >= max(len(stored) / 2, MANY_SITES)

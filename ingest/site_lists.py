@@ -9,7 +9,7 @@ from datetime import datetime
 
 import polars as pl
 
-from ingest.fetching import Fetcher, Refused
+from ingest.fetching import MANY_SITES, CutShort, Fetcher, Refused
 from ingest.formats.airnow.lines import Parsed
 from ingest.formats.airnow.sites import COLUMNS, parse_sites, with_likely_offsets
 from ingest.hours import floor_day
@@ -18,12 +18,10 @@ from ingest.sources.names import LIST_KINDS, FileName
 from ingest.store import read_sites
 from ingest.store.sites import place
 
-_MANY_SITES = 20
-
 
 class SiteLists:
-    def __init__(self, fetcher: Fetcher, *, force: bool) -> None:
-        self._fetcher, self._force = fetcher, force
+    def __init__(self, fetcher: Fetcher) -> None:
+        self._fetcher = fetcher
         self._updated: set[datetime | None] = set()
         self._read: tuple[datetime, list[pl.DataFrame]] | None = None
 
@@ -52,9 +50,9 @@ class SiteLists:
         count, before = len(parsed.frame), record.accepted
         if count == 0:
             raise Refused("it lists no site")
-        halved = before - count >= max(before / 2, _MANY_SITES) and _is_part(parsed.frame, record)
-        if (halved or (parsed.cut and count < before)) and not self._force:
-            raise Refused(f"it looks cut short, with {count} sites where there were {before}")
+        halved = before - count >= max(before / 2, MANY_SITES) and _is_part(parsed.frame, record)
+        if (halved or (parsed.cut and count < before)) and not self._fetcher.force:
+            raise CutShort(count, before, "sites")
         sites, packed = with_likely_offsets(parsed.frame), io.BytesIO()
         sites.write_parquet(packed)
         record.listing = packed.getvalue()

@@ -17,7 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_ESCAPED = re.compile("[\udc80-\udcff]+")
+_TELLS_ENCODING = 8
 _BLOCK = 8 * MEGABYTE
 
 
@@ -29,16 +29,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     >>> decode(b"Qu\\xe9bec\\r\\n", "a.csv")
     'Québec\\n'
     """
-    text = Decoder(name, data[:4096], encoding).to_utf8(data, final=True)
+    text = _Decoder(name, data, encoding).to_utf8(data, final=True)
     return _plain(text).decode()
 
 
-class Decoder:
+class _Decoder:
     """Turns the pieces of one file into UTF-8. `guessed` says that some were in no known one."""
 
     def __init__(self, name: str, head: bytes, encoding: str | None = None) -> None:
         self.name, self.guessed = name, False
-        self.encoding = _evident_encoding(head) or encoding
+        self.encoding = evident_encoding(head) or encoding
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
@@ -68,27 +68,72 @@ class Decoder:
             return text.encode()
         except UnicodeEncodeError:
             self.guessed = True
-            return _ESCAPED.sub(_as_windows, text).encode("utf-8", "replace")
+            return with_strays_as(WINDOWS, text).encode("utf-8", "replace")
 
 
-def blocks(member: Member, decoder: Decoder) -> Iterator[bytes]:
+class LineBuffer:
+    """Turns bytes, as they arrive, into blocks of whole lines."""
+
+    def __init__(self, name: str, encoding: str | None) -> None:
+        self._name, self._encoding = name, encoding
+        self._decoder: _Decoder | None = None
+        self._rest, self._after_return = b"", False
+
+    @property
+    def encoding(self) -> str:
+        """That of the bytes so far."""
+        if self._decoder is None:
+            return "utf-8"
+        return self._decoder.encoding or (WINDOWS if self._decoder.guessed else "utf-8")
+
+    def complete(self, data: bytes, final: bool) -> bytes:
+        """The lines that `data` completes, as UTF-8, each ending in a line feed."""
+        if self._decoder is None:
+            data, self._rest = self._rest + data, b""
+            if len(data) < _TELLS_ENCODING and not final:
+                self._rest = data
+                return b""
+            self._decoder = _Decoder(self._name, data, self._encoding)
+        text = self._rest + self._with_line_feeds(self._decoder.to_utf8(data, final))
+        if final and (text := text.rstrip(b"\0\x1a")):
+            text = text.removesuffix(b"\n") + b"\n"
+        _check_lines(self._name, text)
+        end = text.rfind(b"\n") + 1
+        block, self._rest = text[:end], text[end:]
+        return block
+
+    def _with_line_feeds(self, text: bytes) -> bytes:
+        """A carriage return ends its line at once, and a line feed after it is then skipped."""
+        skip = self._after_return
+        if text:
+            self._after_return = text.endswith(b"\r")
+        return _plain(text.removeprefix(b"\n") if skip else text)
+
+
+def blocks(member: Member, lines: LineBuffer) -> Iterator[bytes]:
     """A text file as UTF-8, in blocks of whole lines that end in a line feed."""
-    rest = b""
-    while data := member.read(_BLOCK):
-        text = rest + decoder.to_utf8(data, final=False)
-        # A last carriage return may be half of a line end.
-        end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-        rest = text[end:]
-        if len(rest) > LONGEST_LINE:
-            cause = f"it is not a table: a line is over the limit of {megabytes(LONGEST_LINE)}"
-            raise FormatError(member.name, None, cause)
-        if end:
-            yield _plain(text[:end])
-    if rest := _plain(rest + decoder.to_utf8(b"", final=True)).rstrip(b"\0\x1a\n"):
-        yield rest + b"\n"
+    data = member.read(_BLOCK)
+    while data:
+        following = member.read(_BLOCK)
+        if block := lines.complete(data, final=not following):
+            yield block
+        data = following
 
 
-def _evident_encoding(head: bytes) -> str | None:
+def check_length(name: str, line: int | None, length: int) -> None:
+    if length > LONGEST_LINE:
+        cause = f"it is not a table: a line is over the limit of {megabytes(LONGEST_LINE)}"
+        raise FormatError(name, line, cause)
+
+
+def _check_lines(name: str, text: bytes) -> None:
+    start = 0
+    while end := text.rfind(b"\n", start, start + LONGEST_LINE + 1) + 1:
+        start = end
+    check_length(name, None, len(text) - start)
+
+
+def evident_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -97,8 +142,13 @@ def _evident_encoding(head: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(\0[\t-~]){4}", head) else None
 
 
-def _as_windows(escaped: re.Match[str]) -> str:
-    return escaped[0].encode("utf-8", "surrogateescape").decode(WINDOWS, "replace")
+def with_strays_as(encoding: str, text: str) -> str:
+    """Reads in a code page the bytes that decoding with `surrogateescape` left over."""
+    strays = range(0x80, 0x100)
+    letters = bytes(strays).decode(encoding, "replace")
+    for stray, letter in zip(strays, letters, strict=True):
+        text = text.replace(chr(0xDC00 + stray), letter)
+    return text
 
 
 def _plain(text: bytes) -> bytes:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import IO
 
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import LARGEST_HELD, MOST_FILES
+from ingest.formats.limits import LARGEST_HELD
 from ingest.formats.options import ReadOptions
-from ingest.formats.packing import Member, is_hidden, members
+from ingest.formats.packing import Member, check_files, is_hidden, members
 from ingest.formats.sheets.base import Sheet
 from ingest.formats.sheets.delimited import Delimited
 from ingest.formats.sheets.parquet import Parquet
@@ -60,7 +60,7 @@ def only_file(source: PathOrStream, options: ReadOptions) -> Iterator[Member]:
 
 def open_sheet(member: Member, options: ReadOptions) -> Sheet:
     if member.head.startswith(b"PAR1"):
-        return Parquet(member)
+        return Parquet(member, options)
     if member.head.startswith(b"PK\3\4"):
         return Workbook(member, options)
     if member.head.startswith(_OLD_EXCEL):
@@ -98,14 +98,9 @@ def _listing(folder: Path) -> list[Path]:
     for path in folder.rglob("*"):
         if path.is_file() and not is_hidden(path.relative_to(folder).as_posix()):
             paths.append(path)
-        if len(paths) > MOST_FILES:
-            cause = f"it holds more than the limit of {MOST_FILES:,} files"
-            raise FormatError(str(folder), None, cause)
+        check_files(str(folder), len(paths))
     return sorted(path for path in paths if not _is_document(path))
 
 
 def _is_document(path: Path) -> bool:
     return path.suffix.lower() in _DOCUMENTS or path.name.lower().startswith(_REMARKS)
-
-
-Upload = NamedStream

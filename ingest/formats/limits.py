@@ -5,16 +5,23 @@ from dataclasses import dataclass
 MEGABYTE = 1_000_000
 
 LONGEST_LINE = MEGABYTE
+# An id is written out again with each of its estimates.
+LONGEST_ID = 200
 MOST_COLUMNS = 2_000
 MOST_FILES = 20_000
 MOST_CELLS = 30_000_000
+MOST_POINTS = 5_000_000
+DEEPEST_PACKING = 3
 # EPA's repetitive files unpack to about 35 times their size, and a deflate bomb to 1,000 times.
 HIGHEST_RATIO = 200
 RATIO_APPLIES_FROM = 32 * MEGABYTE
 # Workbooks, Parquet and GPX are held whole, while delimited text is read block by block.
 LARGEST_HELD = 500 * MEGABYTE
-# An hour of AirNow takes 1 MB, and its site list 3.
-LARGEST_AIRNOW = 100 * MEGABYTE
+# Processor time for each stage of decoding a workbook or a Parquet file.
+DECODING_SECONDS = 120
+# An hour of AirNow takes 1 MB and 10,000 lines, and its site list three times that.
+LARGEST_AIRNOW = 64 * MEGABYTE
+MOST_AIRNOW_LINES = 1_000_000
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,13 @@ from typing import IO, Any
 
 from ingest.formats import limits
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import HIGHEST_RATIO, RATIO_APPLIES_FROM, Limits, megabytes
+from ingest.formats.limits import (
+    DEEPEST_PACKING,
+    HIGHEST_RATIO,
+    RATIO_APPLIES_FROM,
+    Limits,
+    megabytes,
+)
 
 _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -22,23 +28,24 @@ _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
 _ZIP = (b"PK\3\4", b"PK\5\6")
+_ZIP_ENTRY = b"PK\1\2"
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-_DEEPEST = 3
 _HEAD = 65_536
 _PIECE = 4 * limits.MEGABYTE
 
 
 @dataclass
 class Allowance:
-    """The bytes that one file may give, over all its members.
+    """The bytes and files that one file may give, over all its members.
 
-    They are also held against how much of `packed` has been read, so a bomb is stopped early.
+    The bytes are also held against how much of `packed` has been read, so a bomb is stopped early.
     """
 
     most: int
     refusal: str
     packed: IO[bytes] | None = None
     taken: int = 0
+    files: int = 0
 
     def check(self, name: str, size: int) -> None:
         size += self.taken
@@ -46,7 +53,7 @@ class Allowance:
             raise FormatError(name, None, self.refusal)
         if self.packed and size > max(self.packed.tell() * HIGHEST_RATIO, RATIO_APPLIES_FROM):
             cause = f"it unpacks to more than the limit of {HIGHEST_RATIO} times its size"
-            raise FormatError(name, None, cause)
+            raise FormatError(name, None, f"{cause}; unpack it first, if it is sound")
 
     def take(self, name: str, size: int) -> None:
         self.check(name, size)
@@ -56,8 +63,8 @@ class Allowance:
 class Member:
     """An unpacked file that is read once. `head` is its start, which `read` gives too."""
 
-    def __init__(self, name: str, stream: IO[bytes], allowance: Allowance) -> None:
-        self.name, self.allowance, self._stream = name, allowance, stream
+    def __init__(self, name: str, stream: IO[bytes], allowance: Allowance, size: int = 0) -> None:
+        self.name, self.allowance, self._stream, self._size = name, allowance, stream, size
         self.head = self._unread = self._pull(_HEAD)
 
     def read(self, size: int) -> bytes:
@@ -67,11 +74,24 @@ class Member:
     def whole(self, limit: int = limits.LARGEST_HELD) -> bytes:
         held = io.BytesIO()
         while piece := self.read(_PIECE):
-            if held.tell() + len(piece) > limit:
+            if max(self._size, held.tell() + len(piece)) > limit:
                 cause = f"it is larger than the limit of {megabytes(limit)} for its format"
-                raise FormatError(self.name, None, cause)
+                raise FormatError(self.name, None, f"{cause}; split it")
             held.write(piece)
         return held.getvalue()
+
+    def lines_past(self, most: int) -> int:
+        """Counts ahead in a plain file whose start suggests more lines than `most`. Otherwise 0."""
+        likely = self.head.count(b"\n") * self._size > most * len(self.head)
+        if not likely or self._stream is not self.allowance.packed or b"\0" in self.head:
+            return 0
+        position, lines = self._stream.tell(), 0
+        with _reporting_damage(self.name):
+            self._stream.seek(0)
+            while lines <= 2 * most and (piece := self._stream.read(_PIECE)):
+                lines += piece.count(b"\n")
+            self._stream.seek(position)
+        return lines
 
     def _pull(self, size: int) -> bytes:
         with _reporting_damage(self.name):
@@ -84,10 +104,10 @@ def members(stream: IO[bytes], name: str, limit: int = Limits.unpacked_bytes) ->
     """The files in a seekable stream: itself, unless it is packed. A workbook stays whole."""
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    allowance = Allowance(limit, f"it holds more than the limit of {megabytes(limit)}")
+    allowance = Allowance(limit, f"it holds more than the limit of {megabytes(limit)}; split it")
     allowance.check(name, size)
     allowance.packed = stream
-    return _unwrap(Member(name, stream, allowance), _DEEPEST)
+    return _unwrap(Member(name, stream, allowance, size), DEEPEST_PACKING)
 
 
 def unpack(data: bytes, name: str, limit: int = limits.LARGEST_HELD) -> bytes:
@@ -97,6 +117,12 @@ def unpack(data: bytes, name: str, limit: int = limits.LARGEST_HELD) -> bytes:
     if next(found, None):
         raise FormatError(name, None, "it holds several files, where one is expected")
     return content
+
+
+def check_files(name: str, count: int) -> None:
+    if count > limits.MOST_FILES:
+        cause = f"it holds more than the limit of {limits.MOST_FILES:,} files; give fewer at a time"
+        raise FormatError(name, None, cause)
 
 
 def is_hidden(path: str) -> bool:
@@ -110,7 +136,8 @@ def _unwrap(member: Member, depth: int) -> Iterator[Member]:
     if not opener and not member.head.startswith(_ZIP):
         yield member
     elif depth == 0:
-        raise FormatError(member.name, None, f"it is packed more than {_DEEPEST} levels deep")
+        cause = f"it is packed more than {DEEPEST_PACKING} levels deep; unpack it first"
+        raise FormatError(member.name, None, cause)
     elif opener:
         yield from _unwrap(Member(member.name, opener(member), member.allowance), depth - 1)
     else:
@@ -119,12 +146,12 @@ def _unwrap(member: Member, depth: int) -> Iterator[Member]:
 
 def _unzip(member: Member, depth: int) -> Iterator[Member]:
     data, allowance = member.whole(), member.allowance
+    # Counted by their marks, since the list of a few million takes gigabytes.
+    check_files(member.name, allowance.files + data.count(_ZIP_ENTRY))
     with _reporting_damage(member.name):
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = [e for e in archive.infolist() if e.filename and not e.is_dir()]
-    if len(entries) > limits.MOST_FILES:
-        cause = f"it holds more than the limit of {limits.MOST_FILES:,} files"
-        raise FormatError(member.name, None, cause)
+    allowance.files += len(entries)
     allowance.check(member.name, sum(entry.file_size for entry in entries))
     if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         _measure_workbook(archive, entries, member)
@@ -135,7 +162,8 @@ def _unzip(member: Member, depth: int) -> Iterator[Member]:
         raise FormatError(member.name, None, "the archive is empty")
     for entry in sorted(entries, key=lambda entry: entry.filename):
         name = member.name if len(entries) == 1 else f"{member.name}/{entry.filename}"
-        yield from _unwrap(Member(name, _open(archive, entry, name), allowance), depth - 1)
+        inner = Member(name, _open(archive, entry, name), allowance, entry.file_size)
+        yield from _unwrap(inner, depth - 1)
 
 
 def _measure_workbook(

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from ingest.formats.cells import times
-from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.cells.ids import read_ids
+from ingest.formats.cells.numbers import NO_VALUE_CODES, read_numbers
 from ingest.formats.cells.positions import read_positions
 from ingest.formats.columns.roles import TIME_ROLES, Columns
 from ingest.formats.columns.table import FileLayout, Table
@@ -107,11 +108,11 @@ def _ids(table: Table, level: str | None) -> pl.Series | pl.Expr:
         codes = [code for code in _CENSUS_CODES if code in table]
         for code in codes:
             table.refuse(table.text(code).is_null(), code, "is empty, and the id needs it")
+            digits = table.code(code).str.contains(r"^\d+$")
+            table.refuse(~digits, code, "is not a code of digits alone; save the column as text")
         return pl.concat_str(table.code(code).str.zfill(_CENSUS_CODES[code]) for code in codes)
-    ids = next(ids for ids in map(table.text, ("id", "name", "row")) if ids.count())
-    rounded = ids.str.contains(r"^\d[.,]\d+[eE]\+\d\d$")
-    table.remark(rounded, "Kept {rows} whose id a spreadsheet seems to have rounded, as in 1.0E+10")
-    return ids.fill_null("")
+    role = next(role for role in ("id", "name", "row") if table.text(role).count())
+    return read_ids(table, role).fill_null("")
 
 
 def _read_time(table: Table) -> bool:
@@ -124,7 +125,7 @@ def _read_time(table: Table) -> bool:
 
 def _read_population(table: Table) -> None:
     people = read_numbers(table, "population")
-    people = people.set(people.is_in([-999.0, -9999.0]).fill_null(False), None)
+    people = people.set(people.is_in(NO_VALUE_CODES).fill_null(False), None)
     table.refuse(people < 0, "population", "is below zero")
     table.remark(people.is_null(), "Counted nobody in {rows} with no population")
     table.put(population=people.fill_null(0))

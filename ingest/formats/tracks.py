@@ -6,7 +6,9 @@ from datetime import timedelta
 import polars as pl
 
 from ingest.formats.cells import times
+from ingest.formats.cells.ids import read_ids
 from ingest.formats.cells.positions import drop_null_island, read_positions
+from ingest.formats.cells.stamps import Stamps, read_together
 from ingest.formats.columns.roles import Columns
 from ingest.formats.columns.table import FileLayout, Table
 from ingest.formats.files import PathOrStream, only_file, open_sheet
@@ -73,11 +75,12 @@ def _track(table: Table) -> Track:
     read_positions(table)
     drop_null_island(table)
     times.drop_timeless(table)
-    table.put(time=times.to_utc(table, times.read_time(table)))
-    first = pl.col("time").min().over(table.text("id"))
+    table.put(time=times.to_utc(table, times.read_time(table), moving=True))
+    ids = read_ids(table, "id", of_people=True)
+    first = pl.col("time").min().over(ids)
     # Some loggers number every point, which is no break in the recording.
-    numbered = table.text("id").n_unique() == len(table.frame) and table.details["format"] != "gpx"
-    segment = pl.lit(0) if numbered else pl.struct(first, table.text("id")).rank("dense") - 1
+    numbered = ids.n_unique() == len(ids) and table.details["format"] != "gpx"
+    segment = pl.lit(0) if numbered else pl.struct(first, ids).rank("dense") - 1
     frame = table.frame.select("lon", "lat", "time", segment=segment.cast(pl.Int64))
     frame = frame.sort("segment", "time", maintain_order=True)
     return Track(frame, table.notes.sentences(), table.layout("track"))
@@ -93,16 +96,18 @@ def _cohort(table: Table) -> Cohort:
         for role, stamps in zip(("start", "end"), _periods(table), strict=True)
     )
     table.refuse(end < start, "end", "is before the start")
-    frame = table.frame.select(table.text(person).alias("id"), "lon", "lat", start=start, end=end)
+    frame = table.frame.select(
+        read_ids(table, person, of_people=True).alias("id"), "lon", "lat", start=start, end=end
+    )
     return Cohort(frame, table.notes.sentences(), table.layout("cohort"))
 
 
-def _periods(table: Table) -> tuple[times.Stamps, times.Stamps]:
+def _periods(table: Table) -> tuple[Stamps, Stamps]:
     """Starts are often all on the 1st, so the ends may have to tell the order of day and month."""
     cells = table.text("end")
     ongoing = cells.str.to_lowercase().is_in(["present", "current", "ongoing", "now"])
     if ongoing.any():
         table.put(end=cells.set(ongoing.fill_null(False), None))
-    start, end = times.read_together(table, ("start", "end"))
+    start, end = read_together(table, ("start", "end"))
     last = end.local + (timedelta(days=1) - timedelta(microseconds=1))
     return start, replace(end, local=end.local.zip_with(end.clocked.fill_null(True), last))

@@ -1,16 +1,16 @@
 """The one interface that every source has."""
 
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 from urllib.parse import SplitResult, urlsplit
 
+from ingest.formats import limits
 from ingest.sources.names import FileName
 
-# AirNow's largest file is about 4 MB.
-LARGEST_FILE = 64 * 2**20
-TOO_LARGE = f"it is larger than {LARGEST_FILE >> 20} MB"
+DOWNLOAD_SECONDS = 120
 TIMEOUT_SECONDS = 30
 CONNECT_SECONDS = 8
 # How often a source on this machine is polled.
@@ -36,12 +36,29 @@ class Validators:
 
 @dataclass(frozen=True)
 class Fetched:
+    """`data` is as it came, and may be packed."""
+
     data: bytes
     validators: Validators
 
 
 class Unchanged:
     """The source still has the version that the validators describe."""
+
+
+class Transfer:
+    """Gathers a file's bytes, and stops one that is too large or too slow."""
+
+    def __init__(self, stated_size: str) -> None:
+        if stated_size.isdecimal():
+            check_size(float(stated_size))
+        self.data, self._deadline = bytearray(), time.monotonic() + DOWNLOAD_SECONDS
+
+    def add(self, chunk: bytes) -> None:
+        self.data += chunk
+        check_size(len(self.data))
+        if time.monotonic() > self._deadline:
+            raise SourceError(f"the download took over the limit of {DOWNLOAD_SECONDS} seconds")
 
 
 class Source(ABC):
@@ -67,6 +84,12 @@ class Source(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def check_size(size: float) -> None:
+    if size > limits.LARGEST_AIRNOW:
+        limit = limits.megabytes(limits.LARGEST_AIRNOW)
+        raise SourceError(f"it is larger than the limit of {limit}, which none of AirNow's is")
 
 
 def split_address(address: str) -> tuple[SplitResult, str]:

@@ -1,6 +1,7 @@
 """Files on this machine, in any layout, gzipped or not."""
 
 import os
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -27,8 +28,7 @@ class FolderSource(base.Source):
             validators = Validators(etag=f"{status.st_size}-{status.st_ctime_ns}")
             if validators == known:
                 return Unchanged()
-            if status.st_size > base.LARGEST_FILE:
-                raise SourceError(base.TOO_LARGE)
+            base.check_size(status.st_size)
             return Fetched(path.read_bytes(), validators)
         except FileNotFoundError:
             return None
@@ -40,9 +40,13 @@ class FolderSource(base.Source):
 
     @cached_property
     def _paths(self) -> dict[FileName, Path]:
-        named = [(name, path) for path in self._files() if (name := FileName.of(path))]
+        found = []
+        for path in self._files():
+            with suppress(FileNotFoundError):  # A mirror may be pruned while it is read.
+                if name := FileName.of(path):
+                    found.append((path.stat().st_mtime_ns, path, name))
         # Of two copies of a file, the one written last counts.
-        paths = dict(sorted(named, key=lambda pair: (pair[1].stat().st_mtime_ns, pair[1])))
+        paths = {name: path for _, path, name in sorted(found)}
         # With no current site list, the newest dated one stands in.
         for name in sorted(paths, key=str, reverse=True):
             if name.kind in LIST_KINDS:

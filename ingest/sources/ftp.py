@@ -65,23 +65,20 @@ class FtpSource(base.Source):
         validators = Validators(size, modified if settled else "")
         if validators.modified and validators == known:
             return Unchanged()
-        data = bytearray()
-
-        def keep(chunk: bytes) -> None:
-            data.extend(chunk)
-            if len(data) > base.LARGEST_FILE:
-                self.close()
-                raise SourceError(base.TOO_LARGE)
-
+        transfer = base.Transfer(size)
         try:
-            ftp.retrbinary(f"RETR {path}", keep, blocksize=2**16)
+            ftp.retrbinary(f"RETR {path}", transfer.add, blocksize=2**16)
+        except SourceError:
+            self.close()  # The server is still sending.
+            raise
         except ftplib.error_perm as error:
             if size:
                 raise SourceError(f"the server answered {error}") from error
             raise
+        data = bytes(transfer.data)
         if size.isdecimal() and len(data) != int(size):
             raise EOFError(f"it was cut short at {len(data)} of {size} bytes")
-        return Fetched(bytes(data), validators)
+        return Fetched(data, validators)
 
     def _connect(self) -> ftplib.FTP:
         parts, secure = self._parts, self._parts.scheme == "ftps"

@@ -13,7 +13,6 @@ from ingest.sources.names import FileName
 
 # Seconds before each further try. Longer waits are the poll's business.
 PAUSES = (0.3, 1.5)
-_LONGEST_DOWNLOAD_SECONDS = 120
 
 
 class _Passing(SourceError):
@@ -44,9 +43,10 @@ class HttpSource(base.Source):
         return httpx.Client(
             auth=(unquote(user), unquote(password)) if user else None,
             params=self._parts.query,
-            headers={"User-Agent": "airinterp"},
+            headers={"User-Agent": "airinterp", "Accept-Encoding": "gzip"},
             timeout=httpx.Timeout(base.TIMEOUT_SECONDS, connect=base.CONNECT_SECONDS),
             follow_redirects=True,
+            event_hooks={"response": [_drop_redirect_body]},
         )
 
     def _try(self, name: FileName, known: Validators) -> Fetched | Unchanged | None:
@@ -77,14 +77,18 @@ class HttpSource(base.Source):
 
 
 def _body(response: httpx.Response) -> bytes:
-    body, deadline = bytearray(), time.monotonic() + _LONGEST_DOWNLOAD_SECONDS
-    for chunk in response.iter_bytes():
-        body += chunk
-        if len(body) > base.LARGEST_FILE:
-            raise SourceError(base.TOO_LARGE)
-        if time.monotonic() > deadline:
-            raise SourceError(f"the download took over {_LONGEST_DOWNLOAD_SECONDS} seconds")
-    return bytes(body)
+    """Left gzipped, if it is, since httpx would unpack it with no bound."""
+    transfer = base.Transfer(response.headers.get("Content-Length", ""))
+    for chunk in response.iter_raw():
+        transfer.add(chunk)
+    return bytes(transfer.data)
+
+
+def _drop_redirect_body(response: httpx.Response) -> None:
+    """httpx would hold it whole."""
+    if response.has_redirect_location and isinstance(response.stream, httpx.SyncByteStream):
+        response.stream.close()
+        response.stream = httpx.ByteStream(b"")
 
 
 def _validators(headers: httpx.Headers) -> Validators:

@@ -26,15 +26,21 @@ def select(step_ids: Sequence[int], site_ids: Sequence[int] | None = None) -> pl
 
 def insert(rows: pl.DataFrame) -> None:
     ordered = rows.select("step_id", "site_id", "value").sort("step_id", "site_id")
+    copy_into("ingest_reading", ordered)
+
+
+def copy_into(table: str, rows: pl.DataFrame) -> None:
+    """Adds rows of numbers to the table's columns of the same names."""
+    quote = connection.ops.quote_name
+    target = f"{quote(table)} ({', '.join(map(quote, rows.columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
-            statement = "COPY ingest_reading (step_id, site_id, value) FROM STDIN (FORMAT csv)"
-            with cursor.cursor.copy(statement) as copy:
-                for part in ordered.iter_slices(100_000):
+            with cursor.cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+                for part in rows.iter_slices(100_000):
                     copy.write(part.write_csv(include_header=False))
         else:
-            statement = "INSERT INTO ingest_reading (step_id, site_id, value) VALUES (%s, %s, %s)"
-            cursor.executemany(statement, ordered.iter_rows())  # type: ignore[arg-type]
+            statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * rows.width)})"
+            cursor.executemany(statement, rows.iter_rows())  # type: ignore[arg-type]
 
 
 def delete(rows: pl.DataFrame) -> None:

@@ -113,7 +113,8 @@ def test_a_far_shorter_list_is_cut_short_unless_it_is_of_other_sites(run, mirror
     mirror.publish(HOUR, {"M1": 1})
     run()
     mirror.list_sites({"M0": many["M0"]})
-    assert "cut short" in run().problems[0]
+    (problem,) = run().problems
+    assert "cut short, since its sites fell from 60 to 1; `airinterp ingest --force`" in problem
 
     mirror.list_sites({"X": (-90, 35)})
     mirror.publish(HOUR, {"M1": 1, "X": 2})

@@ -61,13 +61,14 @@ class WebServer:
     """Serves a folder with ETags, and notes each answer in `log` as (file name, status).
 
     `faults` maps a file name, or "*", to what its next requests meet: a status, "cut", or a
-    function to call before answering.
+    function to call before answering. `replies` are functions that answer the next requests.
     """
 
     def __init__(self, folder, tls=None):
-        self.log, self.faults = [], {}
+        self.log, self.faults, self.replies = [], {}, []
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _WebHandler)
         self.server.folder, self.server.log, self.server.faults = folder, self.log, self.faults
+        self.server.replies = self.replies
         if tls:
             self.server.socket = tls.wrap_socket(self.server.socket, server_side=True)
         self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server.server_port}"
@@ -83,6 +84,8 @@ class _WebHandler(SimpleHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def do_GET(self):
+        if self.server.replies:
+            return self.server.replies.pop(0)(self)
         file = self.server.folder / self.path.partition("?")[0].lstrip("/")
         waiting = self.server.faults.get(file.name) or self.server.faults.get("*")
         fault = waiting.pop(0) if waiting else None

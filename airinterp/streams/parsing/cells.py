@@ -1,6 +1,7 @@
 """Cells to numbers and times: plain ones at once, and the rest as in any other file."""
 
 from collections.abc import Callable
+from datetime import UTC
 from typing import cast
 
 import polars as pl
@@ -9,6 +10,7 @@ from airinterp.streams.parsing.sheets import LiveSheet
 from ingest.formats.cells import times
 from ingest.formats.cells.numbers import read_numbers
 from ingest.formats.cells.positions import read_positions
+from ingest.formats.cells.zones import zone_in_title
 from ingest.formats.columns.roles import TIME_ROLES, Columns
 from ingest.formats.columns.table import MISSING, Table
 from ingest.formats.errors import FormatError, quoted
@@ -50,7 +52,9 @@ class CheckedRows:
         roles = [role for role in TIME_ROLES if role in self.frame]
         ticks = self.frame["line"].cast(pl.Int64).clear(len(self.frame))
         if len(roles) == 1:
-            ticks = _plain_ticks(self.frame[roles[0]], in_utc=self.columns.options.zone is None)
+            titled = zone_in_title(self.columns.titles[self.columns.chosen[roles[0]]])
+            in_utc = UTC in (titled, self.columns.options.zone or titled or UTC)
+            ticks = _plain_ticks(self.frame[roles[0]], in_utc)
         ticks = self._completed(ticks, roles, _read_ticks)
         self.fault(ticks.is_null(), roles[0], "is not a time such as 2024-04-09T15:00:00Z")
         return ticks
@@ -122,6 +126,9 @@ def _plain_ticks(text: pl.Series, in_utc: bool) -> pl.Series:
             break
     ticks = ticks.set((ticks < _YEAR_1800).fill_null(False), None)
     if ticks.has_nulls():
+        # 2024040915 and the like are left to the file readers, which may find a date in them.
+        dated = text.str.contains(r"^(19|20)\d\d[01]\d[0-3]\d[0-2]\d(\d\d)?$").fill_null(False)
+        text = text.set(dated, None) if 2 * dated.sum() >= len(text) else text
         count = pl.lit(text.cast(pl.Float64, strict=False))
         scaled = [pl.when(count.is_between(1e8 * n, 9e9 * n)).then(count / n) for n in (1, 1e3)]
         ticks = ticks.fill_null(pl.select((pl.coalesce(scaled) * 1e6).round().cast(pl.Int64))[:, 0])

@@ -8,11 +8,14 @@ import polars as pl
 
 from airinterp.streams.batch import Batch, now
 from airinterp.streams.parsing.cells import CheckedRows
-from airinterp.streams.parsing.lines import LineBuffer
-from airinterp.streams.parsing.roles import choose_columns, quantity_key, quantity_of
+from airinterp.streams.parsing.roles import choose_columns, quantity_of
 from airinterp.streams.parsing.sheets import JsonLines, LiveSheet, frame_of, open_sheet
 from ingest.formats.cells import units
 from ingest.formats.columns.roles import TIME_ROLES, Columns
+from ingest.formats.encodings import LineBuffer
+from ingest.formats.measurements.from_tables import says_simulated
+from ingest.formats.measurements.quantities import Quantity
+from ingest.formats.measurements.values import is_code
 from ingest.formats.options import ReadOptions
 from ingest.formats.sheets.base import TOP
 from ingest.pollutants import POLLUTANTS
@@ -25,7 +28,6 @@ READ_OPTIONS = (
     *("unit", "drop_above", "timezone", "date_order", "decimal", "encoding"),
 )
 
-_NO_DATA_CODES = [-999.0, -9999.0, -999.9, -999.99, -99999.0]
 # Rasters hold float32.
 _LARGEST_VALUE = 1e30
 
@@ -90,7 +92,7 @@ class Parser:
             readings,
             {"received": len(rows), "malformed": len(bad)},
             arrived,
-            "simulated" in good and any(map(_is_yes, good["simulated"].unique())),
+            "simulated" in good and says_simulated(good["simulated"]),
             [f"{place} {line}: {fault}" for line, fault in problems],
         )
 
@@ -104,10 +106,12 @@ class Parser:
 
     def _values(self, block: CheckedRows) -> pl.Series:
         value = block.numbers("value")
-        block.fault(value.is_in(_NO_DATA_CODES), "value", "stands for no reading")
+        block.fault(is_code(value, self.quantity), "value", "stands for no reading")
         if "parameter" in block.frame:
             names = block.frame["parameter"]
-            others = [n for n in names.drop_nulls().unique() if quantity_key(n) != self.quantity]
+            others = [
+                n for n in names.drop_nulls().unique() if Quantity.named(n).key != self.quantity
+            ]
             block.fault(names.is_in(others), "parameter", f"is not this stream's {self.quantity}")
         if self.quantity in POLLUTANTS:
             value = value * self._factors(block)
@@ -125,13 +129,13 @@ class Parser:
             return units.factor(unit, pollutant) if unit else None
 
         cause = f"cannot be converted to {pollutant.unit}"
+        stated = self._options.unit or units.unit_in_title(columns.titles[columns.chosen["value"]])
         if "unit" in block.frame and not self._options.unit:
             named = block.frame["unit"].fill_null("")
-            known = {text: factor(text) for text in named.unique()}
+            known = {text: factor(text or stated) for text in named.unique()}
             factors = named.replace_strict(known, return_dtype=pl.Float64)
             block.fault(factors.is_null(), "unit", cause)
             return factors
-        stated = self._options.unit or units.unit_in_title(columns.titles[columns.chosen["value"]])
         if (common := factor(stated)) is None:
             raise columns.error(f"the unit {stated} {cause}", "value")
         return common
@@ -144,7 +148,3 @@ def _tidied(cells: pl.DataFrame, columns: Columns) -> pl.DataFrame:
     blank = pl.all_horizontal(text.fill_null("") == "") & pl.col("fault").is_null()
     header = pl.col("lon").eq_missing(columns.titles[columns.chosen["lon"]])
     return cells.filter(~(blank | header) if columns.sheet.header.line else ~blank)
-
-
-def _is_yes(cell: str | None) -> bool:
-    return (cell or "").lower() not in ("", "false", "no", "0", "0.0")

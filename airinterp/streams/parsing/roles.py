@@ -2,21 +2,21 @@
 
 from ingest.formats.columns import titles
 from ingest.formats.columns.roles import Columns
+from ingest.formats.measurements.quantities import Quantity, choose_unit, only_column
 from ingest.formats.options import ReadOptions
 from ingest.formats.sheets.base import Sheet, is_numeric
-from ingest.pollutants import find_pollutant
+from ingest.pollutants import POLLUTANTS
 
 
 def choose_columns(sheet: Sheet, options: ReadOptions, needs_time: bool) -> Columns:
     columns = Columns(sheet, options)
     columns.choose_positions()
     timed = columns.choose_time() or columns.choose_time_by_content()
-    for role in ("id", "parameter", "unit"):
+    for role in ("id", "parameter", "unit", "simulated"):
         columns.choose(role)
-    if (simulated := columns.titled("simulated")) is not None:
-        columns.chosen["simulated"] = simulated
     if "value" not in columns.chosen:
         columns.chosen["value"] = _value_column(columns)
+    choose_unit(columns)
     # A column left over is likelier to be the time under an odd title than no time at all.
     if not timed and (needs_time or columns.free()):
         cause = f"none of its columns ({columns.listing()}) is called time"
@@ -31,32 +31,22 @@ def quantity_of(columns: Columns) -> str | None:
     if "parameter" in columns.chosen:
         named += columns.sheet.header.sample(columns.chosen["parameter"])
     if named:
-        return quantity_key(named[0])
+        return Quantity.named(named[0]).key
     if pollutant := titles.pollutant_in(title):
         return pollutant.key
     return None if titles.is_known(title) or is_numeric(title) else titles.slug(title)
 
 
-def quantity_key(name: str) -> str:
-    pollutant = find_pollutant(name)
-    return pollutant.key if pollutant else titles.slug(name)
-
-
 def _value_column(columns: Columns) -> int:
-    wanted = columns.options.pollutant and quantity_key(columns.options.pollutant)
-    held = {at: _quantity_in(columns.titles[at]) for at in columns.free()}
+    wanted = columns.options.pollutant and Quantity.named(columns.options.pollutant).key
+    held = {at: Quantity.titled(columns.titles[at]).key for at in columns.free()}
     if named := [at for at in held if held[at] == wanted]:
-        return named[0]
+        return only_column(columns, named, str(wanted))
     if (plain := columns.titled(*titles.SPELLINGS["value"])) is not None:
         return plain
-    pollutants = [at for at in held if find_pollutant(held[at])]
+    pollutants = [at for at in held if held[at] in POLLUTANTS]
     if not wanted and len(pollutants or held) == 1:
         return (pollutants or list(held))[0]
     cause = f"none of its columns ({columns.listing()}) is called {wanted or 'value'}"
     cause += " or value" if wanted else ""
     raise columns.error(f"{cause}; rename one, or name it with --value-column", "value")
-
-
-def _quantity_in(title: str) -> str:
-    pollutant = titles.pollutant_in(title)
-    return pollutant.key if pollutant else titles.slug(title)

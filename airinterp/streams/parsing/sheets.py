@@ -1,12 +1,10 @@
 """Splits blocks of CSV or JSON Lines into cells. In a stream, a row is always one line."""
 
 import csv
-import io
 import json
 import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -14,11 +12,9 @@ import polars as pl
 from ingest.formats.errors import FormatError
 from ingest.formats.limits import MOST_COLUMNS
 from ingest.formats.options import ReadOptions
-from ingest.formats.packing import Allowance, Member
 from ingest.formats.sheets.base import TOP, Header, Sheet
-from ingest.formats.sheets.delimited import Delimited
+from ingest.formats.sheets.delimited import plain_cells, recognise
 
-_SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _USUAL_TOP = 6
 _ARRAY = re.compile(rb"\s*\[\s*\{")
 
@@ -56,27 +52,14 @@ class LiveSheet(Sheet):
 class DelimitedLines(LiveSheet):
     def __init__(self, name: str, top: list[bytes], options: ReadOptions) -> None:
         # Recognising a header costs time for each line that is looked at.
-        sheet = _recognised(name, top[:_USUAL_TOP], options)
-        if len(top) > _USUAL_TOP and not (sheet.header.has_positions and sheet.header.rows):
-            sheet = _recognised(name, top, options)
-        super().__init__(name, sheet.header, sheet.details)
-        self._separator = _SEPARATORS[sheet.details["separator"]]
+        self._separator, header = _recognised(name, top[:_USUAL_TOP], options)
+        if len(top) > _USUAL_TOP and not (header.has_positions and header.rows):
+            self._separator, header = _recognised(name, top, options)
+        super().__init__(name, header, {})
 
     def _quickly(self, block: bytes, columns: Mapping[str, int]) -> pl.DataFrame | None:
-        width = len(self.header.titles)
-        if self._separator == " " or b' "' in block or block.count(b"\n") * width > 2 * len(block):
-            return None
-        schema = {str(column): pl.String for column in range(width + 1)}
-        cells = pl.read_csv(
-            block,
-            has_header=False,
-            separator=self._separator,
-            schema=schema,
-            missing_columns="insert",
-        )
-        if cells[str(width)].count() or b"#" in block:
-            return None
-        return cells.select(**{role: pl.col(str(column)) for role, column in columns.items()})
+        remarks = block.startswith(b"#") or b"\n#" in block
+        return None if remarks else plain_cells(block, self._separator, self.header, columns)
 
     def _row(self, text: str) -> Row:
         if text.startswith("#") and text.count(self._separator) < len(self.header.titles) - 1:
@@ -124,6 +107,8 @@ def open_sheet(name: str, block: bytes, options: ReadOptions, final: bool) -> Li
     """None if more lines are needed to tell the columns."""
     top = block.split(b"\n", TOP)[:-1]
     final = final or len(top) >= TOP
+    if block.startswith((b"PK\3\4", b"PAR1")):
+        raise FormatError(name, None, "a stream takes CSV or JSON Lines, not Parquet or a workbook")
     if _ARRAY.match(block):
         cause = "it is one JSON array, and a stream takes an object on each line"
         raise FormatError(name, None, f"{cause}; jq -c '.[]' converts it")
@@ -154,11 +139,10 @@ def frame_of(rows: Sequence[Row], line: int, columns: Mapping[str, int]) -> pl.D
     return pl.DataFrame(table, dict.fromkeys(table, pl.String)).with_row_index("line", line)
 
 
-def _recognised(name: str, top: list[bytes], options: ReadOptions) -> Sheet:
+def _recognised(name: str, top: list[bytes], options: ReadOptions) -> tuple[str, Header]:
     # Noise on a serial line spoils a row. It does not make the stream a binary file.
     text = b"\n".join([*top[:1], *(line.translate(None, bytes(range(9))) for line in top[1:]), b""])
-    member = Member(name, io.BytesIO(text), Allowance(len(text), ""))
-    return Delimited(member, replace(options, encoding="utf-8"))
+    return recognise(name, text, options)
 
 
 def _as_text(item: Any) -> str | None:

@@ -1,6 +1,5 @@
 """What AirNow's files share: three encodings, and lines that are judged one by one."""
 
-import codecs
 import csv
 import re
 import unicodedata
@@ -9,13 +8,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ingest.formats.encodings import WINDOWS, evident_encoding, with_strays_as
 from ingest.formats.errors import FormatError
+from ingest.formats.limits import MOST_AIRNOW_LINES, MOST_CELLS
 
-_MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 WRONG_WIDTH = "wrong number of fields"
+ROUNDED = "site id was rounded by a spreadsheet"
 # A spreadsheet may have put titles above the header.
 _FIRST_LINES = 20
+SEPARATORS = "|,;\t"
 
 
 @dataclass(frozen=True)
@@ -55,22 +56,30 @@ class Lines:
 
     @classmethod
     def of(cls, data: bytes, name: str) -> "Lines":
+        if data.startswith((b"PK\3\4", b"PAR1")):
+            raise FormatError(name, None, "AirNow's layouts are read only as text; save it as CSV")
         text = unicodedata.normalize("NFC", decode(data)).replace("\0", "").replace("\x1a", "")
         if text.lstrip().startswith("<"):
             raise FormatError(name, None, "it is a web page or an XML reply, not data")
-        lines = pl.DataFrame({"text": text.replace("\r\n", "\n").replace("\r", "\n").split("\n")})
+        # Files that were joined keep their byte-order marks.
+        text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+        if text.count("\n") > MOST_AIRNOW_LINES or sum(map(text.count, SEPARATORS)) > MOST_CELLS:
+            limit = f"{MOST_AIRNOW_LINES:,} lines or {MOST_CELLS:,} fields"
+            raise FormatError(name, None, f"it goes past the limit of {limit}; split it")
+        lines = pl.DataFrame({"text": text.split("\n")})
         lines = lines.with_row_index("line", 1).filter(pl.col("text").str.contains(r'[^\s|,;"]'))
         if lines.is_empty():
             raise FormatError(name, None, "it is empty")
-        return cls(name, lines, text.endswith(("\n", "\r")))
+        return cls(name, lines, text.endswith("\n"))
 
     def split(self) -> pl.DataFrame:
         """Adds `fields`. A quoted field ends with its line, so a stray quote spoils only that."""
-        separator = max("|,;\t", key="".join(self.frame["text"].head(_FIRST_LINES)).count)
+        separator = max(SEPARATORS, key="".join(self.frame["text"].head(_FIRST_LINES)).count)
         if separator == "|":
             return self.frame.with_columns(fields=pl.col("text").str.split("|"))
-        fields = [_csv_fields(text, separator) for text in self.frame["text"]]
-        return self.frame.with_columns(fields=pl.Series(fields, dtype=pl.List(pl.String)))
+        # Joined by a byte that no line holds, since polars is slow to take lists from Python.
+        fields = pl.Series(["\0".join(csv_fields(text, separator)) for text in self.frame["text"]])
+        return self.frame.with_columns(fields=fields.str.split("\0"))
 
     def judge(
         self, rows: pl.DataFrame, faults: Mapping[str, pl.Expr], columns: Sequence[str]
@@ -98,17 +107,20 @@ class Lines:
 
 def decode(data: bytes) -> str:
     """AirNow writes UTF-8, Latin-1 and CP437, and never says which."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, "replace").removeprefix("\ufeff")
-    text = data.decode(errors="surrogateescape")
-    strays = _NOT_UTF8.findall(text)
+    if (encoding := evident_encoding(data)) not in (None, "utf-8"):
+        return data.decode(str(encoding), "replace")
+    text = data.decode("utf-8-sig", "surrogateescape")
     # CP437 has its accented letters at 80-A5, where Latin-1 has none; Latin-1's start at C0.
-    dos, latin = sum(c <= "\udca5" for c in strays), sum(c >= "\udcc0" for c in strays)
-    encoding = "cp437" if dos > latin else "cp1252"
-    return _NOT_UTF8.sub(
-        lambda stray: stray[0].encode(errors="surrogateescape").decode(encoding, "replace"), text
+    dos, latin = (
+        sum(text.count(chr(0xDC00 + stray)) for stray in strays)
+        for strays in (range(0x80, 0xA6), range(0xC0, 0x100))
     )
+    return with_strays_as("cp437" if dos > latin else WINDOWS, text)
+
+
+def site_id(text: pl.Expr) -> pl.Expr:
+    """Ids of digits have at least nine, unless a spreadsheet has taken the leading zeros."""
+    return pl.when(text.str.contains(r"^\d+$")).then(text.str.zfill(9)).otherwise(text)
 
 
 def field(index: int | None) -> pl.Expr:
@@ -120,11 +132,18 @@ def field(index: int | None) -> pl.Expr:
 
 
 def number(text: pl.Expr) -> pl.Expr:
-    """A decimal comma is read too, except in the likes of 1,234, which may mean thousands."""
-    text = text.str.replace("\u2212", "-")
-    ambiguous = text.str.contains(r"^[-+]?[1-9]\d{0,2},\d{3}$")
-    value = pl.when(~ambiguous).then(text.str.replace(",", ".").cast(pl.Float64, strict=False))
+    """With a decimal point or comma, for what is never in the thousands."""
+    value = text.str.replace("\u2212", "-").str.replace(",", ".").cast(pl.Float64, strict=False)
     return pl.when(value.is_finite()).then(value)
+
+
+def concentration(text: pl.Expr) -> pl.Expr:
+    """The likes of 1,234 are read only where the other values show what the mark means."""
+    doubtful = text.str.contains(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
+    commas = (~doubtful & text.str.contains(r"^[-+]?\d+,\d+$")).any()
+    points = (~doubtful & text.str.contains(r"^[-+]?\d+\.\d+$")).any()
+    decimal = pl.when(text.str.contains(",")).then(commas & ~points).otherwise(points | ~commas)
+    return pl.when(~doubtful | decimal).then(number(text))
 
 
 def from_header(rows: pl.DataFrame) -> pl.DataFrame:
@@ -158,7 +177,7 @@ def utc_offset(text: pl.Expr) -> pl.Expr:
     return pl.when(number(text).is_between(-12, 14)).then(number(text))
 
 
-def _csv_fields(text: str, separator: str) -> list[str]:
+def csv_fields(text: str, separator: str) -> list[str]:
     try:
         return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     except csv.Error:

@@ -4,6 +4,7 @@ import polars as pl
 
 from ingest.formats.airnow import lines
 from ingest.formats.airnow.lines import Lines, Parsed, field
+from ingest.formats.cells.ids import ROUNDED_ID
 
 COLUMNS = ("site", "lon", "lat", "name", "agency", "utc_offset")
 
@@ -30,7 +31,7 @@ def parse_sites(data: bytes, name: str) -> Parsed:
         table, width = table.slice(1), len(table["fields"][0])
     ids = [title for title in _V2_IDS if title in at]
     rows = table.with_columns(
-        *(field(at[title]).alias(title) for title in ids),
+        *(_whole_id(field(at[title])).alias(title) for title in ids),
         name=field(at.get("sitename")).replace("N/A", None),
         agency=field(at.get("agencyname")),
         utc_offset=lines.utc_offset(field(at.get("gmtoffset"))),
@@ -39,6 +40,7 @@ def parse_sites(data: bytes, name: str) -> Parsed:
     )
     faults = {
         lines.WRONG_WIDTH: pl.col("fields").list.len() < width,
+        lines.ROUNDED: pl.coalesce(ids).is_null() & field(at["aqsid"]).is_not_null(),
         "no site id": pl.coalesce(ids).is_null(),
         "no position": pl.col("lon").is_null(),
     }
@@ -48,6 +50,11 @@ def parse_sites(data: bytes, name: str) -> Parsed:
     by_id = pl.concat(ordered.select(pl.col(title).alias("site"), *COLUMNS[1:]) for title in ids)
     sites = by_id.drop_nulls("site").unique("site", keep="first").sort("site")
     return Parsed(sites, parsed.rejections, parsed.terminated, parsed.cut)
+
+
+def _whole_id(text: pl.Expr) -> pl.Expr:
+    """One that a spreadsheet has rounded stands for many sites, and so for none."""
+    return pl.when(~text.str.contains(ROUNDED_ID)).then(lines.site_id(text))
 
 
 def locate(readings: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:

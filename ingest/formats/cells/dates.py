@@ -9,9 +9,10 @@ from ingest.formats.columns import titles
 ORDERS = ("mdy", "dmy", "ymd")
 
 # English, then what differs in Spanish, German, French, Italian, Portuguese and Dutch.
+# Finnish has a November that would pass for March.
 _MONTHS = (
     "jan ene gen", "feb fev", "mar mrz mrt maa", "apr abr avr", "may mai mag mei", "jun juin giu",
-    "jul juil lug", "aug ago aou", "sep set", "oct okt ott out", "nov", "dec dic dez",
+    "jul juil lug", "aug ago aou", "sep set", "oct okt ott out", "nov marr", "dec dic dez",
 )  # fmt: skip
 _MONTH_OF = {name: at for at, names in enumerate(_MONTHS, 1) for name in names.split()}
 _FILLERS = re.compile(

@@ -4,6 +4,12 @@ import polars as pl
 
 from ingest.formats.columns.table import Table
 
+NO_VALUE_CODES = [
+    -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0,
+]  # fmt: skip
+# Instrument noise takes a concentration a little below zero, but never this far.
+LOWEST_CONCENTRATION = -99
+
 _MARKS = {"point": (r"\.", ","), "comma": (",", r"\.")}
 _GAP = "[ '\u00a0\u2009\u202f\u2019]"
 
@@ -26,14 +32,16 @@ def read_numbers(table: Table, role: str, text: pl.Series | None = None) -> pl.S
 def _parsed(table: Table, role: str, text: pl.Series) -> pl.Series:
     plain = text.cast(pl.Float64, strict=False)
     known = table.options.decimal or table.details.get("decimal")
-    if plain.null_count() == text.null_count() and known != "comma":
+    degrees = role in ("lon", "lat") and not table.options.planar
+    doubtful = not (known or degrees) and _may_be_thousands(table, text)
+    if plain.null_count() == text.null_count() and known != "comma" and not doubtful:
         if role in ("lon", "lat") and text.str.contains(".", literal=True).any():
             table.details.setdefault("decimal", "point")
         return plain
     text = _tidied(text)
     readings = {mark: _reading(text, mark) for mark in _MARKS}
     point, comma = readings.values()
-    if role in ("lon", "lat") and not table.options.planar:
+    if degrees:
         point, comma = (_as_degrees(a, b) for a, b in ((point, comma), (comma, point)))
     _refuse_words(table, role, text, point.is_null() & comma.is_null() & text.is_not_null())
     evident = [
@@ -51,6 +59,14 @@ def _parsed(table: Table, role: str, text: pl.Series) -> pl.Series:
     own, other = (point, comma) if mark == "point" else (comma, point)
     table.remark(own > other, f"Read {{rows}} as having thousands, since decimals have a {mark}")
     return own.fill_null(other)
+
+
+def _may_be_thousands(table: Table, text: pl.Series) -> bool:
+    """Semicolons come from the locales that write a thousand as 1.000."""
+    if table.details.get("separator") != "semicolon":
+        return False
+    pointed = text.filter(text.str.contains(".", literal=True))
+    return len(pointed) > 0 and pointed.str.contains(r"^[-+]?[1-9]\d{0,2}\.\d{3}$").all()
 
 
 def _tidied(text: pl.Series) -> pl.Series:

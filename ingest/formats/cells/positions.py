@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.cells.numbers import NO_VALUE_CODES, read_numbers
 from ingest.formats.columns.table import Table
 from ingest.formats.errors import FormatError
 
@@ -21,7 +21,7 @@ def read_positions(table: Table) -> None:
     table.drop(table.blank("lon") | table.blank("lat"), "with no position")
     table.put(lon=_angles(table, "lon"), lat=_angles(table, "lat"))
     if not table.options.planar:
-        coded = pl.col("lon", "lat").is_in([-999.0, -9999.0, -999.9, -999.99, -99999.0])
+        coded = pl.col("lon", "lat").is_in(NO_VALUE_CODES)
         table.drop(pl.any_horizontal(coded), "with no position")
         _require_degrees(table)
 
@@ -50,10 +50,14 @@ def _angles(table: Table, role: str) -> pl.Series:
     flags = f"{table.columns.flag('lon')} and {table.columns.flag('lat')}"
     table.refuse(parts["degrees"].is_null(), role, "is not a number", f"{role}_column")
     table.refuse(~side.is_in(list(_HEMISPHERES[role])), role, f"is swapped; use {flags}")
-    size = sum(
-        pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0) / 60**power
-        for power, name in enumerate(("degrees", "minutes", "seconds"))
+    if mark := parts["degrees"].str.extract("([.,])").drop_nulls().first():
+        table.details.setdefault("decimal", "point" if mark == "." else "comma")
+    degrees, minutes, seconds = (
+        parts[name].str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0)
+        for name in ("degrees", "minutes", "seconds")
     )
+    table.refuse((minutes > 60) | (seconds > 60), role, "has more than 60 minutes or seconds")
+    size = degrees + minutes / 60 + seconds / 3600
     negative = side.is_in(["S", "W"]) | parts["sign"].is_in(["-", "\u2212"])
     return parts.select(pl.when(negative).then(-size).otherwise(size)).to_series()
 

@@ -1,59 +1,21 @@
-"""Times from one column or several, in UTC."""
+"""A row's time, from one column or several, in UTC."""
 
-from dataclasses import dataclass
-from datetime import UTC, date, timedelta, tzinfo
+import re
+from datetime import UTC, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from ingest.formats.cells import dates
-from ingest.formats.cells.zones import ABBREVIATIONS, fixed_offset, zone_in_title
+from ingest.formats.cells.clocks import SPAN, read_clock
+from ingest.formats.cells.stamps import TIME, Stamps, read_stamps
+from ingest.formats.cells.zones import zone_in_title
 from ingest.formats.columns import titles
 from ingest.formats.columns.roles import TIME_ROLES
 from ingest.formats.columns.table import Table
-from ingest.formats.errors import FormatError
 
-TIME = pl.Datetime("us")
-SPAN = pl.Duration("us")
-
-_NAMES = "|".join(sorted(ABBREVIATIONS, key=len, reverse=True))
-_ZONE = rf"(?:utc|gmt)?\s*[-+]\d\d?(?::?\d\d)?|(?:{_NAMES})\b"
-_CLOCK = (
-    r"(?<hour>\d\d?)(?::(?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?)?"
-    rf"\s*(?<half>[ap]\.? ?m\.?)?\s*(?<zone>{_ZONE})?"
-)
-_STAMP = rf"^(?<date>.*?\d.*?)(?:t|[\s_:,]+){_CLOCK}(?:\s*\(?(?:{_NAMES})\)?)?$"
-# Spellings that are rewritten before they are taken apart.
-_REWRITES = (
-    (r"[\s\u00a0\u202f]+", " "),
-    (r"^'", ""),
-    (r"\u2212", "-"),
-    (r"^((?:19|20)\d{6})[t _]?(\d\d)(\d\d)(\d\d)(\D.*)?$", "${1} ${2}:${3}:${4}${5}"),
-    (r"^((?:19|20)\d{6})[t _]?(\d\d)(\d\d)(\D.*)?$", "${1} ${2}:${3}${4}"),
-    (r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)$", "${1} ${2}:00"),
-    (r"([ t]\d\d?)[.h](\d\d)$", "${1}:${2}"),
-    (r"([ t]\d\d?)\.(\d\d)\.(\d\d)$", "${1}:${2}:${3}"),
-    (r"^(\D+ \d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})$", "${1} ${3} ${2}"),
-    (r"^(\d{4}-\d\d-\d\d) ?(?:z|utc)$", "${1}"),
-)
-_EXCEL_DAYS_TO_1970 = 25_569
 _DAY_MICROSECONDS = 86_400_000_000
-
-
-@dataclass(frozen=True)
-class Stamps:
-    """Per row: the time as written, its stated offset if any, and whether it has a time of day."""
-
-    local: pl.Series
-    offset: pl.Series
-    clocked: pl.Series
-
-    @property
-    def daily(self) -> bool:
-        """Dates alone, or several that all stand at midnight, as spreadsheets write dates."""
-        if not self.clocked.any():
-            return True
-        return self.local.n_unique() > 1 and (self.local == self.local.dt.truncate("1d")).all()
+_UNKNOWN_ZONE = re.compile(r"(?<![A-Z])(MES?Z|[A-Z]{1,3}[SDEA]T)(?![A-Za-z])")
 
 
 def drop_timeless(table: Table) -> None:
@@ -79,64 +41,13 @@ def read_time(table: Table, date_order: str | None = None) -> Stamps:
     return Stamps(local, clock["offset"], span.is_not_null())
 
 
-def read_stamps(table: Table, role: str, date_order: str | None = None) -> Stamps:
-    """One column of dates or times. Blank cells give nulls."""
-    cells = table.frame[role]
-    if isinstance(cells.dtype, pl.Datetime):
-        return _typed(cells)
-    text = table.text(role).set(table.blank(role), None)
-    parts = _taken_apart(text.drop_nulls().unique(maintain_order=True))
-    days = _days(table, role, text, parts, date_order)
-    parts = parts.with_columns(
-        local=pl.coalesce(
-            "counted", pl.col("date").replace_strict(days, default=None, return_dtype=pl.Date)
-            .cast(TIME) + pl.col("span").fill_null(timedelta(0))
-        )
-    )  # fmt: skip
-    rows = _spread(parts, text)
-    unread = (rows["local"].is_null() | rows["faulty"]) & text.is_not_null()
-    cause = "is not a date or time such as 2024-04-09 or 2024-04-09T15:00Z"
-    table.refuse(unread, role, cause, "time_column")
-    table.remark(rows["serial"], "Read the numbers in {rows} as Excel's dates")
-    return Stamps(rows["local"], rows["offset"], rows["clocked"])
+def to_utc(
+    table: Table, stamps: Stamps, role: str | None = None, moving: bool = False
+) -> pl.Series:
+    """Applies each stamp's own offset, or else the zone of the options.
 
-
-def read_together(table: Table, roles: tuple[str, str]) -> list[Stamps]:
-    """Two columns, either of which may settle the order of day and month for both."""
-    first, second = roles
-    try:
-        known = {first: read_stamps(table, first)}
-    except FormatError as error:
-        if error.parameter != "date_order":
-            raise
-        known = {second: read_stamps(table, second)}
-    order = table.details.get("date_order")
-    return [known.get(role) or read_stamps(table, role, order) for role in roles]
-
-
-def read_clock(table: Table, role: str) -> pl.DataFrame:
-    """A column of times of day, as `span` since midnight and `offset`."""
-    text = table.text(role)
-    distinct = text.unique().to_frame("text")
-    plain = pl.col("text").str.to_lowercase().str.replace_all(r"[\s\u00a0\u202f]+", " ")
-    plain = plain.str.replace(r"^.*\d{4}\S*[ t](\d\d?:)", "${1}").str.replace(r"\.0$", "")
-    hundreds = distinct["text"].str.contains(r"^\d{3,4}$").any()
-    if hundreds:
-        plain = plain.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
-    parts = distinct.with_columns(plain.str.extract_groups(f"^{_CLOCK}$").struct.unnest())
-    rows = _spread(_with_span(parts), text)
-    table.refuse(
-        rows["span"].is_null() | rows["faulty"], role, "is not a time of day such as 15:00"
-    )
-    table.remark(
-        rows["span"] == timedelta(hours=24),
-        "Read hour 24 in {rows} as the next midnight. Times are taken as the start of their hour",
-    )
-    return rows
-
-
-def to_utc(table: Table, stamps: Stamps, role: str | None = None) -> pl.Series:
-    """Applies each stamp's own offset, or else the zone of the options."""
+    `moving` says that the rows are a track, whose series are told by id and not by position.
+    """
     role = role or next(role for role in TIME_ROLES if role in table)
     stated = (stamps.local - stamps.offset).alias("time")
     if stated.null_count() == stamps.local.null_count():
@@ -144,18 +55,18 @@ def to_utc(table: Table, stamps: Stamps, role: str | None = None) -> pl.Series:
     title = " ".join(table.title(part) for part in ("clock", "hour", role) if part in table)
     titled = zone_in_title(title)
     zone = UTC if titled == UTC else table.options.zone or titled
-    local = {"local", "lst"} & set(titles.words(title)) or _has_zone_column(table)
-    if zone is None and (local or stated.count()):
+    local = _UNKNOWN_ZONE.search(title) or {"local", "lst"} & set(titles.words(title))
+    if zone is None and (local or _has_zone_column(table) or stated.count()):
         table.notes.say("Read times that have no offset as UTC; --timezone gives their zone")
     naive = stamps.local.set(stated.is_not_null(), None)
-    return stated.fill_null(_from_zone(table, role, naive, zone or UTC))
+    return stated.fill_null(_from_zone(table, role, naive, zone or UTC, moving))
 
 
 def _has_zone_column(table: Table) -> bool:
     return any(titles.key(title) in titles.SPELLINGS["zone"] for title in table.columns.titles)
 
 
-def _from_zone(table: Table, role: str, local: pl.Series, zone: tzinfo) -> pl.Series:
+def _from_zone(table: Table, role: str, local: pl.Series, zone: tzinfo, moving: bool) -> pl.Series:
     if not isinstance(zone, ZoneInfo):
         return local - (zone.utcoffset(None) or timedelta(0))
     early, late = (
@@ -170,118 +81,22 @@ def _from_zone(table: Table, role: str, local: pl.Series, zone: tzinfo) -> pl.Se
     note = "Placed {rows} in the hour that the clocks repeat, in the order of the file"
     if not table.remark(early != late, note):
         return early
+    if moving:
+        return early.zip_with(~_after_turning_back(table, local, early != late), late)
     series = table.frame.select("lon", "lat")
     first = series.with_columns(local.alias("local")).to_struct().is_first_distinct()
     return early.zip_with(first, late)
 
 
-def _typed(cells: pl.Series) -> Stamps:
-    aware = getattr(cells.dtype, "time_zone", None)
-    local = cells.dt.replace_time_zone(None).cast(TIME)
-    universal = cells.dt.convert_time_zone("UTC").dt.replace_time_zone(None).cast(TIME)
-    offset = local - universal if aware else (local - local).clear(len(local))
-    # Dates in pandas are midnights with no zone.
-    clocked = (local != local.dt.truncate("1d")) | bool(aware)
-    return Stamps(local, offset, clocked)
-
-
-def _taken_apart(distinct: pl.Series) -> pl.DataFrame:
-    plain = distinct.str.to_lowercase()
-    for pattern, replacement in _REWRITES:
-        plain = plain.str.replace_all(pattern, replacement)
-    parts = plain.str.extract_groups(_STAMP).struct.unnest()
-    # In "8 April 24", the last number is no hour.
-    whole = pl.col("date").str.count_matches(r"\d+|[a-z]{3,}") >= 3
-    whole |= pl.col("date").str.contains(r"^\d{8}$") | pl.col("minute").is_not_null()
-    parts = parts.select(pl.when(whole).then(pl.all()))
-    parts = _with_span(parts.with_columns(text=distinct, date=pl.col("date").fill_null(plain)))
-    number = plain.str.replace(",", ".").cast(pl.Float64, strict=False)
-    parts = parts.with_columns(number=number, serial=number.is_between(20_000, 80_000))
-    epoch = pl.col("counted").is_not_null() & ~pl.col("serial")
-    return parts.with_columns(counted=_counted(pl.col("number"))).with_columns(
-        offset=pl.when(epoch).then(timedelta(0)).otherwise("offset").cast(SPAN),
-        clocked=pl.col("span").is_not_null() | epoch | (pl.col("number") % 1 != 0).fill_null(False),
-    )
-
-
-def _counted(number: pl.Expr) -> pl.Expr:
-    """Excel's days, or seconds or finer since 1970: in living memory their sizes do not overlap."""
-    days = ((number - _EXCEL_DAYS_TO_1970) * 86_400).round() * 1e6
-    counts = [pl.when("serial").then(days)]
-    for scale in (1, 1e3, 1e6, 1e9):
-        counts.append(
-            pl.when(number.is_between(1e8 * scale, 4e9 * scale)).then(number * (1e6 / scale))
-        )
-    return pl.coalesce(counts).round().cast(pl.Int64, strict=False).cast(TIME)
-
-
-def _with_span(parts: pl.DataFrame) -> pl.DataFrame:
-    hour, minute, second = (
-        pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False)
-        for name in ("hour", "minute", "second")
-    )
-    half = pl.col("half").str.slice(0, 1)
-    hours = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
-    seconds = hours * 3600 + minute.fill_null(0) * 60 + second.fill_null(0)
-    offsets = {text: fixed_offset(text) for text in parts["zone"].drop_nulls().unique()}
-    offsets = {text: offset for text, offset in offsets.items() if offset is not None}
-    offset = pl.col("zone").replace_strict(offsets, default=None, return_dtype=SPAN)
-    faulty = (
-        (seconds > 86_400) | (minute > 59) | (second >= 61) | (half.is_not_null() & (hour > 12))
-    )
-    return parts.with_columns(
-        span=(seconds * 1e6).round().cast(pl.Int64).cast(SPAN),
-        offset=offset,
-        faulty=(faulty | (pl.col("zone").is_not_null() & offset.is_null())).fill_null(False),
-    )
-
-
-def _spread(parts: pl.DataFrame, text: pl.Series) -> pl.DataFrame:
-    """What was worked out once for each distinct text, for every row."""
-    kept = parts.select(
-        name
-        for name in ("text", "local", "span", "offset", "faulty", "serial", "clocked")
-        if name in parts
-    )
-    return text.to_frame("text").join(kept, on="text", how="left", maintain_order="left")
-
-
-def _days(
-    table: Table, role: str, text: pl.Series, parts: pl.DataFrame, usual: str | None
-) -> dict[str, date]:
-    """Each spelling's date, under the one order of day and month that fits the whole column."""
-
-    def rows_of(spelling: str) -> pl.Series:
-        return text.is_in(parts.filter(date=spelling)["text"].implode())
-
-    found: dict[str, dict[str, date]] = {}
-    for spelling in parts.filter(pl.col("counted").is_null())["date"].unique(maintain_order=True):
-        if not (readings := dates.readings(spelling[:100])):
-            # Any date will do for those above it: the caller refuses the first row that has none.
-            return dict.fromkeys(found, date.min)
-        found[spelling] = readings
-    open_ = [text for text, readings in found.items() if len(set(readings.values())) > 1]
-    telling = [text for text, readings in found.items() if len(readings) < len(dates.ORDERS)]
-    given = table.options.date_order
-    orders = [given] if given else list(dates.likely_orders([*open_, *telling]))
-    for spelling in telling:
-        if not (fitting := [order for order in orders if order in found[spelling]]):
-            source = "--date-order" if given else "the dates above it"
-            cause = f"is not a date in the order {' or '.join(orders)} of {source}"
-            table.refuse(rows_of(spelling), role, cause, "date_order")
-        orders = fitting
-    if usual in orders or ("dmy" in orders and all("." in spelling for spelling in open_)):
-        orders = [usual if usual in orders else "dmy"]
-    for spelling in open_:
-        choices = {found[spelling][order]: order for order in orders}
-        if len(choices) > 1:
-            meanings = " or ".join(
-                f"{day} (--date-order {order})" for day, order in choices.items()
-            )
-            table.refuse(rows_of(spelling), role, f"is ambiguous: {meanings}", "date_order")
-    if open_ or telling:
-        table.details["date_order"] = orders[0]
-    return {spelling: readings[orders[0]] for spelling, readings in found.items()}
+def _after_turning_back(table: Table, local: pl.Series, repeated: pl.Series) -> pl.Series:
+    """Where a track is in a repeated hour for the second time, whichever way it is listed."""
+    rows = pl.DataFrame({"id": table.text("id"), "time": local, "repeated": repeated})
+    time, night = pl.col("time"), ["id", "repeated", pl.col("time").dt.date()]
+    backward = (time.diff() < timedelta(0)).sum() > (time.diff() > timedelta(0)).sum()
+    newest_first = rows.select(backward).item()
+    step = time.diff() * (-1 if newest_first else 1)
+    turned = (step < timedelta(0)).fill_null(False).cum_max().over(night)
+    return rows.select(turned != newest_first).to_series()
 
 
 def _from_parts(table: Table) -> Stamps:

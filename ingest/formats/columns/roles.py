@@ -17,6 +17,10 @@ _TIME_PARTS = {
     5: ("year", "month", "day", "hour", "minute"),
 }
 _DATE = re.compile(r"\d{1,4}([-/.])(\d\d?|[A-Za-z]{3})\1\d{1,4}")
+# The day that spreadsheets, Access and pandas give a time of day that has none.
+_NO_DAY = re.compile(
+    r"(1899|1900|1904|1970)\D(12\D3[01]|0?1\D0?[01])\b|\d\d?\D\d\d?\D(1899|1900)\b"
+)
 _MEANINGS = {"lon": "longitude", "lat": "latitude"}
 
 
@@ -71,6 +75,8 @@ class Columns:
             flags = f"{self.flag('lon')} and {self.flag('lat')}"
             if self.titles[:2] == ["1", "2"]:
                 raise self.error(f"it has no header; add one, or give numbers to {flags}", role)
+            if len(self.titles) == 1 and len(re.findall("[,;|]", self.titles[0])) > 1:
+                raise self.error("each row is all in one cell; split it into columns", role)
             cause = f"none of its columns ({self.listing()}) is called {_MEANINGS[role]}"
             raise self.error(f"{cause}; name them with {flags}", role)
         if self.chosen["lon"] == self.chosen["lat"]:
@@ -98,6 +104,8 @@ class Columns:
         for role in ("clock", "date", "day", "hour"):
             if role in found and self._holds_dates(found[role]):
                 stamped = any(":" in cell for cell in self.sheet.header.sample(found[role]))
+                if role in ("clock", "hour") and len(found) > 1 and self._holds_clocks(found[role]):
+                    continue
                 if role in ("clock", "hour") and stamped:
                     found.setdefault("moment", found.pop(role))
                 elif role != "date":
@@ -117,6 +125,9 @@ class Columns:
     def _may_be_temperature(self, column: int) -> bool:
         cells = self.sheet.header.sample(column)
         return titles.keys(self.titles[column])[1] == "t" and not any(":" in cell for cell in cells)
+
+    def _holds_clocks(self, column: int) -> bool:
+        return all(_NO_DAY.match(cell) for cell in self.sheet.header.sample(column))
 
     def _holds_dates(self, column: int) -> bool:
         cells = self.sheet.header.sample(column)

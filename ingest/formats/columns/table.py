@@ -141,6 +141,3 @@ class Table:
         if others := self.details.get("other_sheets"):
             sheet = quoted(self.details["sheet"])
             self.notes.say(f"Read the sheet {sheet} and not {others}; --sheet names another")
-
-
-Layout = FileLayout

@@ -5,7 +5,8 @@ from datetime import timedelta
 
 import polars as pl
 
-from ingest.formats.cells.times import read_clock, read_stamps
+from ingest.formats.cells.clocks import read_clock
+from ingest.formats.cells.stamps import read_stamps
 from ingest.formats.columns import titles
 from ingest.formats.columns.roles import Columns
 from ingest.formats.columns.table import Table

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from ingest.formats import encodings
 from ingest.formats.airnow import hourly, sites
 from ingest.formats.airnow.lines import Parsed, decode
 from ingest.formats.columns.table import FileLayout
@@ -26,8 +27,6 @@ DEFAULT_POLLUTANT = "pm25"
 _SITE_LIST = re.compile(r"(?i)monitoring_site_locations[^/]*$")
 _SITE_ROW = re.compile(r"\W*\w{6,12}\|[^|\n]+\|\d+\|([^|\n]*\|){5}-?[\d.]*\|-?[\d.]*\|.*(\|.*){9}")
 _SITE_HEADER = re.compile(r"(?i)\W*StationID\|AQSID\|")
-# HourlyAQObs that a spreadsheet has saved in another locale is read as any other table.
-_DECIMAL_COMMA = re.compile(r'[;\t]"?-?\d+,\d+"?[;\t]')
 _DAY = re.compile(r"(?<!\d)20\d{6}(?!\d)")
 # From YYYY/YYYYMMDD/ or HourlyData/Archive/YYYY/ up to the service's root.
 _LEVELS_UP = 4
@@ -51,11 +50,11 @@ class HourlyFiles:
         """Reads a file if it is one of AirNow's, and then says how many rows were kept."""
         head = decode(member.head[:4096].rpartition(b"\n")[0] or member.head[:4096])
         if hourly.is_hourly(head):
-            return self._add(member, _parsed(member, hourly.parse_hourly))
-        if hourly.is_observations(head) and not _DECIMAL_COMMA.search(head):
-            return self._add(member, _parsed(member, hourly.parse_observations))
+            return self._add(member, hourly.parse_hourly)
+        if hourly.is_observations(head):
+            return self._add(member, hourly.parse_observations)
         if _SITE_LIST.search(member.name) or _SITE_ROW.match(head) or _SITE_HEADER.match(head):
-            self._lists[member.name] = _parsed(member, sites.parse_sites).frame
+            self._lists[member.name] = sites.parse_sites(self._text(member), member.name).frame
             return 0
         return None
 
@@ -76,7 +75,19 @@ class HourlyFiles:
                 conformed(frame), pollutant.key, pollutant.label, pollutant.unit, "instant", layout
             )
 
-    def _add(self, member: Member, parsed: Parsed) -> int:
+    def _text(self, member: Member) -> bytes:
+        data, encoding = member.whole(LARGEST_AIRNOW), self._options.encoding
+        return encodings.decode(data, member.name, encoding).encode() if encoding else data
+
+    def _add(self, member: Member, parse: Callable[..., Parsed]) -> int:
+        parsed = parse(self._text(member), member.name, date_order=self._options.date_order)
+        day, month = parsed.frame["time"].dt.day(), parsed.frame["time"].dt.month()
+        in_doubt = (day <= 12).all() and (day != month).any()
+        if in_doubt and not (self._options.date_order or hourly.hour_in(member.name)):
+            first = parsed.frame["time"][0]
+            self._notes.say(
+                f"Read {member.name} as of {first:%Y-%m-%d}; see --date-order if that is wrong"
+            )
         for rejection in parsed.rejections:
             first = f"{member.name}, line {rejection.line}"
             self._notes.count(f"Dropped {{rows}}: {rejection.reason}", rejection.count, first)
@@ -122,7 +133,3 @@ class HourlyFiles:
                 self._notes.say(f"Took the sites' positions from {path}")
                 for member in files_in(path, self._options):
                     self.take(member)
-
-
-def _parsed(member: Member, parse: Callable[[bytes, str], Parsed]) -> Parsed:
-    return parse(member.whole(LARGEST_AIRNOW), member.name)

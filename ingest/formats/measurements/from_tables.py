@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from ingest.formats.cells import times
+from ingest.formats.cells.ids import read_ids
 from ingest.formats.cells.positions import drop_null_island, read_positions
 from ingest.formats.columns.roles import TIME_ROLES, Columns
-from ingest.formats.columns.table import Table
+from ingest.formats.columns.table import MISSING, Table
 from ingest.formats.measurements import aqs, quantities
 from ingest.formats.measurements.part import FilePart, conformed
 from ingest.formats.measurements.quantities import Quantity
@@ -17,6 +18,8 @@ from ingest.formats.options import ReadOptions
 from ingest.formats.sheets.base import Sheet
 
 TABLE = "table"
+# With the words that spreadsheets in other languages write.
+_NO = ("false", "f", "no", "n", "0", "falsch", "falso", "faux", "onwaar")
 
 
 def read_parts(sheet: Sheet, options: ReadOptions, notes: Notes, every: bool) -> Iterator[FilePart]:
@@ -40,6 +43,12 @@ def choose_columns(columns: Columns, every: bool = False) -> str:
     return TABLE
 
 
+def says_simulated(cells: pl.Series) -> bool:
+    """Any mark but a plain no counts, so that made-up data is never passed off as measured."""
+    marks = cells.drop_nulls().unique().str.to_lowercase().str.replace(r"[.,]0+$", "")
+    return not marks.is_in([*MISSING, *_NO]).all()
+
+
 def _part(table: Table, quantity: Quantity, kind: str) -> FilePart:
     take_unit_row(table)
     table.drop(table.blank("value"), "with no value")
@@ -52,7 +61,7 @@ def _part(table: Table, quantity: Quantity, kind: str) -> FilePart:
     if kind != TABLE:
         aqs.put_ids(table)
         aqs.one_per_site(table, kind)
-    simulated = table.text("simulated").str.to_lowercase().is_in(["true", "1", "yes"]).any()
+    simulated = says_simulated(table.text("simulated"))
     frame = conformed(table.frame.with_columns(site=_site_ids(table)))
     return FilePart(
         frame, quantity.key, quantity.label, unit, period, table.layout(kind), simulated
@@ -75,7 +84,7 @@ def _read_time(table: Table, kind: str) -> str | None:
 
 def _site_ids(table: Table) -> pl.Series:
     """A site with no id goes by its position."""
-    ids = table.text("id")
+    ids = read_ids(table, "id")
     if not ids.has_nulls():
         return ids
     return ids.fill_null(table.frame.select(pl.format("{} {}", "lon", "lat")).to_series())

@@ -19,6 +19,7 @@ from ingest.formats.measurements.part import FilePart
 from ingest.formats.measurements.quantities import Absent, Quantity
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
+from ingest.formats.sheets.base import too_many_rows
 from ingest.pollutants import POLLUTANTS
 from interpolation.samples import Samples
 
@@ -126,8 +127,7 @@ def _parts(
             absences.append(absence)
             continue
         if (rows := rows + kept) > options.limits.rows:
-            cause = f"it takes the readings past the limit of {options.limits.rows:,} rows"
-            raise FormatError(member.name, None, cause)
+            raise too_many_rows(_summary(sources), options.limits.rows)
     yield from hourly.parts()
     if absences and not rows:
         raise absences[0]

@@ -35,6 +35,11 @@ class Quantity:
             name = " ".join(titles.words(name))
         return cls(titles.slug(name), titles.unbracketed(name))
 
+    @classmethod
+    def titled(cls, title: str) -> "Quantity":
+        """As `named`, for a column's title, which may have more words than the pollutant."""
+        return cls.named(title, titles.pollutant_in(title))
+
 
 def choose_values(columns: Columns, every: bool) -> None:
     """Settles `value` and, with `every`, `value_2` onward for a wide table's other pollutants."""
@@ -43,10 +48,17 @@ def choose_values(columns: Columns, every: bool) -> None:
             columns.chosen["value" if at == 1 else f"value_{at}"] = column
     if not titles.pollutant_in(columns.titles[columns.chosen["value"]]):
         columns.choose("parameter")
-    if "value_2" not in columns.chosen and not columns.choose("unit"):
-        title = titles.key(columns.titles[columns.chosen["value"]])
-        if (own := columns.titled(f"{title}unit", f"{title}units")) is not None:
-            columns.chosen["unit"] = own
+    if "value_2" not in columns.chosen:
+        choose_unit(columns)
+        return
+    for role in [role for role in columns.chosen if role.startswith("value")]:
+        if (own := _own_unit(columns, role)) is not None:
+            columns.chosen[f"unit_of_{role}"] = own
+
+
+def choose_unit(columns: Columns) -> None:
+    if not columns.choose("unit") and (own := _own_unit(columns, "value")) is not None:
+        columns.chosen["unit"] = own
 
 
 def split(table: Table, every: bool) -> Iterator[tuple[Quantity, Table]]:
@@ -58,6 +70,8 @@ def split(table: Table, every: bool) -> Iterator[tuple[Quantity, Table]]:
         own = copy.copy(table)
         own.titles = table.titles | {"value": table.title(role)}
         own.put(value=pl.col(role))
+        if f"unit_of_{role}" in table:
+            own.put(unit=pl.col(f"unit_of_{role}"))
         if "value_2" not in table or not own.blank("value").all():
             yield _of_column(own), own
 
@@ -84,6 +98,12 @@ def absent(file: str, wanted: str, found: list[Quantity]) -> Absent:
     return Absent(file, None, f"it holds no {quoted(wanted)}{others}", "pollutant")
 
 
+def _own_unit(columns: Columns, role: str) -> int | None:
+    """The column that stands to a column of values as `o3_unit` does to `o3`."""
+    title = titles.key(columns.titles[columns.chosen[role]])
+    return columns.titled(f"{title}unit", f"{title}units")
+
+
 def _listing(found: list[Quantity]) -> str:
     keys = sorted({quantity.key for quantity in found})
     return ", ".join(keys[:12]) + (", ..." if len(keys) > 12 else "")
@@ -93,9 +113,9 @@ def _value_columns(columns: Columns, every: bool) -> list[int]:
     wanted = columns.options.pollutant and Quantity.named(columns.options.pollutant)
     measured = [at for at in columns.free() if _may_be_measured(columns, at)]
     named = {at: found for at in measured if (found := titles.pollutant_in(columns.titles[at]))}
-    held = {at: Quantity.named(columns.titles[at], named.get(at)) for at in measured}
+    held = {at: Quantity.titled(columns.titles[at]) for at in measured}
     if wanted and (own := [at for at in measured if held[at].key == wanted.key]):
-        return [_only(columns, own, wanted.label)]
+        return [only_column(columns, own, wanted.label)]
     generic = columns.titled(*titles.SPELLINGS["value"])
     if generic is not None and (wanted or not named):
         return [generic]
@@ -103,11 +123,13 @@ def _value_columns(columns: Columns, every: bool) -> list[int]:
         raise absent(columns.sheet.name, wanted.key, [held[at] for at in named])
     if not named or generic is not None:
         numeric = [at for at in measured if columns.sheet.header.sample(at)] or measured
-        return [_only(columns, numeric, "values")]
+        return [only_column(columns, numeric, "values")]
     kinds = list(dict.fromkeys(held[at] for at in named))
     if len(kinds) > 1 and not every:
         raise several(columns.sheet.name, kinds)
-    return [_only(columns, [at for at in named if held[at] == one], one.label) for one in kinds]
+    return [
+        only_column(columns, [at for at in named if held[at] == one], one.label) for one in kinds
+    ]
 
 
 def _may_be_measured(columns: Columns, column: int) -> bool:
@@ -119,7 +141,7 @@ def _may_be_measured(columns: Columns, column: int) -> bool:
     return bool(title) and (named or 2 * numbers >= len(cells))
 
 
-def _only(columns: Columns, found: list[int], meaning: str) -> int:
+def only_column(columns: Columns, found: list[int], meaning: str) -> int:
     if len(found) == 1:
         return found[0]
     if found:
@@ -133,7 +155,7 @@ def _of_column(table: Table) -> Quantity:
     title, wanted = table.title("value"), table.options.pollutant
     if wanted:
         quantity = Quantity.named(wanted)
-        meant = Quantity.named(title, titles.pollutant_in(title)).key == quantity.key
+        meant = Quantity.titled(title).key == quantity.key
         if not (meant or is_generic(title) or table.options.value_column):
             table.notes.say(f"Took the column {quoted(title)} as {quantity.label}")
         return quantity

@@ -3,16 +3,13 @@
 import polars as pl
 
 from ingest.formats.cells import units
-from ingest.formats.cells.numbers import read_numbers
+from ingest.formats.cells.numbers import LOWEST_CONCENTRATION, NO_VALUE_CODES, read_numbers
 from ingest.formats.columns import titles
 from ingest.formats.columns.table import Table
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.measurements.quantities import Quantity
 from ingest.pollutants import POLLUTANTS, Pollutant
 
-_CODES = (-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99999, -999999)
-# Instrument noise takes a concentration a little below zero, but never this far.
-_LOWEST_CONCENTRATION = -99
 _SUSPECT = (999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0)
 
 
@@ -24,20 +21,27 @@ def take_unit_row(table: Table) -> None:
         table.put(unit=table.text("unit").fill_null(first))
 
 
+def is_code(values: pl.Series, quantity: str | None) -> pl.Series:
+    """Where a number stands for no value."""
+    if quantity in POLLUTANTS:
+        return values <= LOWEST_CONCENTRATION
+    return values.is_in(NO_VALUE_CODES)
+
+
 def read_values(table: Table, quantity: Quantity) -> str:
     """Turns `value` into numbers, a pollutant's in its own unit, and gives the unit."""
     pollutant = POLLUTANTS.get(quantity.key)
     table.put(value=read_numbers(table, "value"))
-    value = pl.col("value")
-    coded = value <= _LOWEST_CONCENTRATION if pollutant else value.is_in(list(map(float, _CODES)))
-    table.drop(coded, "with a code for no value, such as -999")
+    table.drop(
+        is_code(table.frame["value"], quantity.key), "with a code for no value, such as -999"
+    )
     if pollutant is None:
         return _other_unit(table)
     if table.options.drop_above is None:
         note = (
             "Kept {rows} with all nines, which may be a code; --drop-above leaves such values out"
         )
-        table.remark(value.is_in(_SUSPECT), note)
+        table.remark(pl.col("value").is_in(_SUSPECT), note)
     _convert(table, pollutant)
     return pollutant.unit
 

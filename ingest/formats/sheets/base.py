@@ -41,9 +41,7 @@ class Sheet(ABC):
     def __init__(self, name: str, header: Header, details: dict[str, str]) -> None:
         if not header.titles:
             raise FormatError(name, None, "it is empty")
-        if len(header.titles) > MOST_COLUMNS:
-            cause = f"it has more than the limit of {MOST_COLUMNS:,} columns"
-            raise FormatError(name, header.line or None, cause)
+        check_columns(name, header.line or None, len(header.titles))
         self.name, self.header, self.details = name, header, details
 
     @abstractmethod
@@ -52,7 +50,18 @@ class Sheet(ABC):
 
     def check_rows(self, rows: int, most_rows: int) -> None:
         if rows > most_rows:
-            raise FormatError(self.name, None, f"it goes past the limit of {most_rows:,} rows")
+            raise too_many_rows(self.name, most_rows)
+
+
+def too_many_rows(name: str, most: int) -> FormatError:
+    cause = f"it goes past the limit of {most:,} rows; split the data by period or region"
+    return FormatError(name, None, cause)
+
+
+def check_columns(name: str, line: int | None, count: int) -> None:
+    if count > MOST_COLUMNS:
+        cause = f"it has more than the limit of {MOST_COLUMNS:,} columns"
+        raise FormatError(name, line, f"{cause}; leave out those that are not needed")
 
 
 def check_text(name: str, size: int) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 
 import polars as pl
 
-from ingest.formats.encodings import WINDOWS, Decoder, blocks
+from ingest.formats.encodings import LineBuffer, blocks, check_length
 from ingest.formats.errors import FormatError
+from ingest.formats.limits import LONGEST_LINE, MOST_COLUMNS
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
 from ingest.formats.sheets.base import TOP, Header, Row, Sheet, find_header
@@ -22,60 +23,32 @@ _UNCLOSED = "a quotation mark opens a cell and is never closed"
 
 class Delimited(Sheet):
     def __init__(self, member: Member, options: ReadOptions) -> None:
-        self._decoder = Decoder(member.name, member.head, options.encoding)
-        rest = blocks(member, self._decoder)
+        self._member, self._lines = member, LineBuffer(member.name, options.encoding)
+        rest = blocks(member, self._lines)
         first = next(rest, b"")
         self._blocks = chain([first], rest)
-        top = first[:2_000_000].decode(errors="ignore").split("\n", TOP)[:TOP]
-        _require_table(member.name, "\n".join(top))
-        headers = {mark: find_header(_top_rows(top, mark), options) for mark in _SEPARATORS}
-        self._separator = max(headers, key=lambda mark: _fitness(headers[mark], mark))
+        self._separator, header = recognise(member.name, first, options)
         details = {"format": "text", "separator": _SEPARATORS[self._separator]}
-        super().__init__(member.name, headers[self._separator], details)
-        self._note_encoding()
+        super().__init__(member.name, header, details | {"encoding": self._lines.encoding})
 
     def chunks(self, columns: Mapping[str, int], most_rows: int) -> Iterator[pl.DataFrame]:
+        self.check_rows(self._member.lines_past(most_rows) - self.header.line, most_rows)
         line, open_row = self.header.line + 1, b""
         for at, block in enumerate(self._blocks):
             block = open_row + (block if at else block.split(b"\n", self.header.line)[-1])
             lines = block.count(b"\n")
             self.check_rows(line - self.header.line - 1 + lines, most_rows)
-            chunk, open_row = self._quickly(block, lines, line, columns), b""
+            chunk, open_row = plain_cells(block, self._separator, self.header, columns), b""
             if chunk is None:
                 chunk, open_row = self._carefully(block, line, columns)
+            else:
+                chunk.insert_column(0, pl.int_range(line, line + lines, eager=True).alias("line"))
             line += lines - open_row.count(b"\n")
-            self._note_encoding()
+            check_length(self.name, line, len(open_row))
+            self.details["encoding"] = self._lines.encoding
             yield chunk
         if open_row:
             raise FormatError(self.name, line, _UNCLOSED)
-
-    def _note_encoding(self) -> None:
-        guess = WINDOWS if self._decoder.guessed else "utf-8"
-        self.details["encoding"] = self._decoder.encoding or guess
-
-    def _quickly(
-        self, block: bytes, lines: int, line: int, columns: Mapping[str, int]
-    ) -> pl.DataFrame | None:
-        """Polars' reading, if each line is plainly one row that fits under the header."""
-        width = len(self.header.titles)
-        padded = b' "' in block and re.search(rb'(?m)(^|[,;|\t]) +"', block)
-        if self._separator == " " or padded or lines * width > 2 * len(block):
-            return None
-        schema = {str(column): pl.String for column in range(width + 1)}
-        try:
-            cells = pl.read_csv(
-                block,
-                has_header=False,
-                separator=self._separator,
-                schema=schema,
-                missing_columns="insert",
-            )
-        except pl.exceptions.PolarsError:
-            return None
-        if len(cells) != lines or cells[str(width)].count():
-            return None
-        chosen = {name: pl.col(str(column)) for name, column in columns.items()}
-        return cells.select(line=pl.int_range(line, line + lines, dtype=pl.Int64), **chosen)
 
     def _carefully(
         self, block: bytes, line: int, columns: Mapping[str, int]
@@ -110,6 +83,39 @@ class Delimited(Sheet):
             mark = _SEPARATORS[self._separator]
             cause = f"it has {len(cells)} cells where the header has {width}"
             raise FormatError(self.name, line, f"{cause}; a cell with a {mark} needs quotes")
+
+
+def recognise(name: str, block: bytes, options: ReadOptions) -> tuple[str, Header]:
+    """The separator and the header, from a first block of UTF-8."""
+    top = block[: 2 * LONGEST_LINE].decode(errors="ignore").split("\n", TOP)[:TOP]
+    _require_table(name, "\n".join(top))
+    headers = {mark: find_header(_top_rows(top, mark), options) for mark in _SEPARATORS}
+    separator = max(headers, key=lambda mark: _fitness(headers[mark], mark))
+    return separator, headers[separator]
+
+
+def plain_cells(
+    block: bytes, separator: str, header: Header, columns: Mapping[str, int]
+) -> pl.DataFrame | None:
+    """The columns as polars reads them, if each line is plainly one row that fits the header."""
+    lines, width = block.count(b"\n"), len(header.titles)
+    padded = b' "' in block and re.search(rb'(?m)(^|[,;|\t]) +"', block)
+    if separator == " " or padded or lines * width > 2 * len(block):
+        return None
+    # Polars makes a column of each cell of the first row, however many there are.
+    first = block[: block.find(b"\n")]
+    if first.count(b'"') % 2 or first.count(separator.encode()) > 2 * MOST_COLUMNS:
+        return None
+    schema = {str(column): pl.String for column in range(width + 1)}
+    try:
+        cells = pl.read_csv(
+            block, has_header=False, separator=separator, schema=schema, missing_columns="insert"
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if len(cells) != lines or cells[str(width)].count():
+        return None
+    return cells.select(**{role: pl.col(str(column)) for role, column in columns.items()})
 
 
 def _reader(lines: list[str], separator: str) -> Any:

@@ -5,6 +5,7 @@ from xml.parsers import expat
 
 import polars as pl
 
+from ingest.formats import limits
 from ingest.formats.encodings import decode
 from ingest.formats.errors import FormatError
 from ingest.formats.options import ReadOptions
@@ -28,8 +29,13 @@ class Gpx(Sheet):
     """
 
     def __init__(self, member: Member, options: ReadOptions) -> None:
-        points = _Points(member.name, options.limits.rows)
-        points.parse(decode(member.whole(), member.name, options.encoding).lstrip())
+        text = decode(member.whole(), member.name, options.encoding).lstrip()
+        most = min(options.limits.rows, limits.MOST_POINTS)
+        if sum(text.count(f"<{tag}") + text.count(f":{tag}") for tag in _POINTS) > most:
+            cause = f"it goes past the limit of {most:,} points; split it"
+            raise FormatError(member.name, None, cause)
+        points = _Points(member.name)
+        points.parse(text)
         self._rows = next((rows for kind in _POINTS if (rows := points.found[kind])), [])
         if not any(row[3] for row in self._rows):
             raise FormatError(member.name, None, "it has no track points with times")
@@ -42,9 +48,9 @@ class Gpx(Sheet):
 
 
 class _Points:
-    def __init__(self, name: str, most: int) -> None:
+    def __init__(self, name: str) -> None:
         self.found: dict[str, list[list[int | str]]] = {kind: [] for kind in _POINTS}
-        self._name, self._most, self._segment = name, most, 0
+        self._name, self._segment = name, 0
         self._open: list[str] = []
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler = self._start
@@ -73,8 +79,6 @@ class _Points:
             lon, lat = attributes.get("lon", ""), attributes.get("lat", "")
             line = self._parser.CurrentLineNumber
             self.found[tag].append([line, lon, lat, "", str(self._segment)])
-            if len(self.found[tag]) > self._most:
-                self._refuse(f"it goes past the limit of {self._most:,} points")
 
     def _text(self, text: str) -> None:
         if len(self._open) > 1 and self._open[-1] == "time" and self._open[-2] in self.found:

@@ -8,6 +8,7 @@ from airinterp.streams.parsing import Parser
 from airinterp.streams.parsing.body import read_body
 from ingest.formats.errors import FormatError
 from ingest.formats.options import ReadOptions
+from tests.support.fuzzing import survivors
 
 T = 1712674800 * 10**6  # 2024-04-09T15:00:00Z
 CLEAN = (
@@ -140,3 +141,28 @@ def test_a_body_is_known_by_its_content(body, pack):
 def test_a_pushed_reading_with_no_time_gets_that_of_its_arrival():
     batch = read_body(b'{"lon": 1, "lat": 2, "value": 3}', ReadOptions())
     assert rows_of(batch) == [(batch.arrived, 1, 2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [("Time (EST)", "2024-04-09 10:00:00"), ("time", "2024040915"), ("time", "202404091500")],
+)
+def test_times_are_read_as_in_any_other_file(title, cell):
+    assert parse(f"lon,lat,{title},value\n1,2,{cell},3\n") == ([(T, 1, 2, 3)], [])
+
+
+@pytest.mark.parametrize(("titles", "cells"), [("o3,o3_unit", "0.5,ppm"), ("o3_ppm,unit", "0.5,")])
+def test_so_are_units_and_codes(titles, cells):
+    rows, problems = parse(f"lon,lat,time,{titles}\n1,2,1712674800,{cells}\n1,2,1712674800,-99,\n")
+    assert rows == [(T, 1, 2, 500)] and "stands for no reading" in problems[0]
+
+
+def test_of_two_columns_of_one_pollutant_neither_is_taken_unasked():
+    with pytest.raises(FormatError, match="--value-column"):
+        parse("lon,lat,time,pm25_raw,pm25_corrected\n1,2,1712674800,3,4\n", pollutant="pm25")
+
+
+@pytest.mark.parametrize("seed", [CLEAN, LINES, json.dumps(OBJECTS)], ids=["csv", "lines", "array"])
+def test_damaged_bodies_give_only_whole_readings(seed):
+    for content, batch in survivors("stream", seed.encode(), read_body):
+        assert np.isfinite(rows_of(batch)).all(), content

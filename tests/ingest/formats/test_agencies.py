@@ -129,3 +129,8 @@ def test_real_measurements_need_no_flags(real_data, path, count, pollutant, is_d
 def test_real_places_need_no_flags(real_data, path, count, first):
     places = read_places(real_data / path)
     assert (len(places), places.frame["id"][0]) == (count, first)
+
+
+def test_a_census_code_with_a_thousands_mark_makes_no_id():
+    content = "STATEFP;COUNTYFP;TRACTCE;LATITUDE;LONGITUDE\n1;1;20.100;32,5;-86,5\n"
+    assert "'20.100' in column 'TRACTCE' is not a code" in refusal(content, reader=read_places)

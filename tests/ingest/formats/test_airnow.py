@@ -12,6 +12,7 @@ from ingest.formats.airnow.hourly import (
 )
 from ingest.formats.errors import FormatError
 from tests.support.airnow import HOUR
+from tests.support.tables import read
 
 LINE = "04/09/24|13:00|010730023|North Birmingham|-6|PM2.5|UG/M3|12.5|Jefferson County\n"
 OBSERVATIONS = (
@@ -86,7 +87,11 @@ def test_a_stray_byte_spoils_no_other_letter():
     [
         ("04/09/24", "4/9/2024"),
         ("04/09/24", "2024-04-09"),
+        ("04/09/24", "09.04.2024"),
+        ("04/09/24", "9-Apr-24"),
         ("13:00", "13:00:00"),
+        ("13:00", "1:00:00 PM"),
+        ("010730023", "10730023"),
         ("PM2.5|UG/M3", "pm2.5|µg/m³"),
         ("|", " | "),
         ("|", ";"),
@@ -107,6 +112,7 @@ def test_other_spellings_read_alike(old, new):
         ("North Birmingham", "North|Birmingham", "wrong number of fields"),
         ("010730023", "", "no site id"),
         ("010730023", "9" * 65, "site id is too long"),
+        ("010730023", "8.40531E+11", "site id was rounded by a spreadsheet"),
         ("PM2.5", "", "no parameter"),
         ("04/09/24", "02/30/24", "unreadable date or time"),
         ("13:00", "25:00", "unreadable date or time"),
@@ -172,8 +178,37 @@ def test_a_stray_quote_in_observations_spoils_only_its_line():
     assert (len(parsed.frame), parsed.rejected, parsed.rejections[0].line) == (2, 1, 2)
 
 
+def test_other_values_tell_what_the_mark_in_1_250_is():
+    def values(*cells):
+        return [row[0] for row in rows("".join(LINE.replace("12.5", c) for c in cells), "value")]
+
+    assert values("1,250", "7,5") == values("1.250", "7.5") == [1.25, 7.5]
+    assert values("1.250", "7,5") == values("1,250", "7.5") == [7.5]
+
+
+def test_a_copy_with_the_day_first_is_told_by_its_name_or_a_flag_or_else_read_aloud():
+    def day(name, **options):
+        found = read(OBSERVATIONS.replace("04/09", "09/04"), name, pollutant="o3", **options)
+        return f"{found.frame['time'][0]:%m-%d}", "--date-order" in "".join(found.notes)
+
+    assert day("HourlyAQObs_2024040913.csv") == day("a.csv", date_order="dmy") == ("04-09", False)
+    assert day("a.csv") == ("09-04", True)
+
+
+def test_files_that_were_joined_keep_no_byte_order_mark():
+    assert rows(LINE.encode("utf-8-sig") * 2, "value") == [(12.5,)] * 2
+
+
+@pytest.mark.parametrize(("filler", "count"), [(b"\n", 1_000_000), (b"|", 30_000_000)])
+def test_a_file_of_nothing_but_lines_or_fields(filler, count):
+    with pytest.raises(FormatError, match="limit of 1,000,000 lines or 30,000,000 fields"):
+        parse_hourly(LINE.encode() + filler * count, "a.dat")
+
+
 def test_the_two_layouts_are_told_apart():
     assert [is_hourly(text) for text in (LINE, OBSERVATIONS, "a|b\n1|2")] == [True, False, False]
+    assert is_hourly(LINE.replace("|", ";"))
+    assert not is_hourly("4/9/24,13:00,a,-84,33,1,2,3,4\n")
     assert [is_observations(text) for text in (LINE, OBSERVATIONS)] == [False, True]
 
 

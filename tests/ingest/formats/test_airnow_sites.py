@@ -32,6 +32,13 @@ def test_sites_at_zero_blank_or_off_the_globe_are_not_used():
     assert [(r.reason, r.count) for r in parsed.rejections] == [("no position", 3)]
 
 
+def test_a_list_as_a_european_spreadsheet_saves_it():
+    listed = site_lines({"10730023": (-86.815, 33.553), "8.40531E+11": (-100, 40)})
+    parsed = parse_sites(listed.replace("|", ";").replace(".", ",").encode(), "sites.csv")
+    assert parsed.frame.select("site", "lon", "lat").rows() == [("010730023", -86.815, 33.553)]
+    assert [r.reason for r in parsed.rejections] == ["site id was rounded by a spreadsheet"]
+
+
 def test_a_site_list_in_cp437():
     data = site_lines({"A": (-100, 40)}).encode().replace(b"Listed A", b"Z\x82phirin")
     assert parse_sites(data, "sites.dat").frame["name"].to_list() == ["Zéphirin"]

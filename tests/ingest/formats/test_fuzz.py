@@ -1,25 +1,20 @@
-"""Damaged files are read or refused with a `FormatError`, and never crash a reader.
-
-AIRINTERP_TEST_FUZZ sets how many are tried for each kind of file.
-"""
+"""Damaged files are read or refused with a `FormatError`, and never crash a reader."""
 
 import gzip
 import io
-import os
-import random
-import re
 import zipfile
 
 import polars as pl
 import pytest
 
-from ingest.formats.errors import FormatError
+from ingest.formats.airnow.hourly import parse_hourly
+from ingest.formats.airnow.sites import parse_sites
 from ingest.formats.measurements import read_every_quantity
 from ingest.formats.places import read_places
 from ingest.formats.tracks import read_track
-from tests.support.tables import parquet, read, utc, workbook, zipped
-
-ROUNDS = int(os.environ.get("AIRINTERP_TEST_FUZZ", 40))
+from tests.support.airnow import HOUR, SITES, hourly_lines, site_lines
+from tests.support.fuzzing import damaged, survivors
+from tests.support.tables import parquet, upload, utc, workbook, zipped
 
 TABLE = b"id,lon,lat,time,pm25\na,-84.3,33.7,2024-04-19T15:00Z,7.5\nb,-71,46,4/19/24 4:00 PM,12\n"
 ROWS = [["lon", "lat", "time", "o3"], [-84.3, 33.7, utc(2024, 4, 19, 15), 40.5]]
@@ -46,6 +41,12 @@ SEEDS = {
         b"AQSID,Latitude,Longitude,ValidDate,ValidTime,PM25,PM25_Unit\n"
         b"010730023,33.55,-86.81,04/19/2024,15:00,7.5,UG/M3\n",
     ),
+    "AQS daily": (
+        read_every_quantity,
+        b"State Code,County Code,Site Num,Latitude,Longitude,Parameter Code,POC,Sample Duration,"
+        b"Event Type,Date Local,Arithmetic Mean\n"
+        b"01,003,0010,30.5,-87.9,88101,1,24 HOUR,None,2012-01-01,6.7\n",
+    ),
     "Census": (read_places, b"STATEFP,COUNTYFP,POPULATION,LATITUDE,LONGITUDE\n01,001,5,+32,-086\n"),
     "pairs": (read_places, TABLE),
     "cohort": (
@@ -62,23 +63,12 @@ SEEDS = {
     "Parquet": (read_every_quantity, parquet(pl.DataFrame(ROWS[1:], ROWS[0], orient="row"))),
     "xlsx": (read_every_quantity, workbook(Data=ROWS)),
 }
-PIECES = [
-    *(piece.encode() for piece in "\n\r\t\0\"',;|:./- <>&#%{}[]()²٣°"),
-    *(b"", b"NA", b"-999", b"0", b"1e999", b"1e308", b"9" * 30, b"0000-00-00", b"24:00", b"+99:99"),
-    *(b"\xff\xfe", b"\xe9", b"lon", b"time", b"value", b"unit", b"1700000000", b"45401"),
-]
-OPTIONS = [{}, {}, {"planar": True}, {"timezone": "America/Denver"}, {"decimal": "comma"}]
 
 
-def damaged(content, chance):
-    for _ in range(chance.randint(1, 3)):
-        words = [match.span() for match in re.finditer(rb"[^,;\t\n<>\"]+", content)] or [(0, 0)]
-        at = chance.randrange(len(content) + 1)
-        first, last = chance.choice([chance.choice(words), (at, at), (at, at + 1)])
-        other = content[slice(*chance.choice(words))]
-        piece = chance.choice([chance.choice(PIECES), chance.choice(PIECES), other])
-        content = content[:first] + piece + content[last:]
-    return content[: chance.randrange(len(content) + 1)] if chance.random() < 0.05 else content
+def overwritten(content, chance):
+    """Keeps the length, so that the offsets within the file still lead somewhere."""
+    at = chance.randrange(len(content))
+    return content[:at] + chance.randbytes(1) + content[at + 1 :]
 
 
 def damaged_inside(book, chance):
@@ -91,20 +81,29 @@ def damaged_inside(book, chance):
 @pytest.mark.parametrize("kind", SEEDS)
 def test_damaged_files_never_crash_a_reader(kind):
     reader, seed = SEEDS[kind]
-    read(seed, reader=reader)
-    for round_ in range(ROUNDS):
-        chance = random.Random(f"{kind} {round_}")
-        content = (damaged_inside if kind == "xlsx" else damaged)(seed, chance)
-        options = chance.choice(OPTIONS)
-        try:
-            found = read(content, reader=reader, **options)
-        except FormatError:
-            continue
-        except BaseException as error:
-            error.add_note(f"Round {round_}, {options}: {content!r}")
-            raise
+    damage = {"xlsx": damaged_inside, "Parquet": overwritten}.get(kind, damaged)
+
+    def read(content, options):
+        return reader(upload(content), options)
+
+    for content, found in survivors(kind, seed, read, damage):
         for part in found if isinstance(found, list) else [found]:
             numbers = part.frame.select(
                 pl.col("^(lon|lat|value)$").is_finite().all(ignore_nulls=False)
             )
             assert len(part.frame) and all(numbers.row(0)), content
+
+
+AIRNOW = {
+    "HourlyData": (parse_hourly, hourly_lines(HOUR, {"A": 1.5, "010730023": 20})),
+    "sites": (parse_sites, site_lines(SITES)),
+    "sites V2": (parse_sites, "StationID|AQSID|Status|Latitude|Longitude\nA|1|Active|33.5|-86.8\n"),
+}
+
+
+@pytest.mark.parametrize("kind", AIRNOW)
+def test_damaged_airnow_files_give_only_whole_rows(kind):
+    parse, seed = AIRNOW[kind]
+    needed = ["site", "time", "value"] if parse is parse_hourly else ["site", "lon", "lat"]
+    for content, parsed in survivors(kind, seed.encode(), lambda data, _: parse(data, "a.dat")):
+        assert not any(parsed.frame.select(needed).null_count().row(0)), content

@@ -7,7 +7,12 @@ import zipfile
 import polars as pl
 import pytest
 
+from ingest.formats.errors import FormatError
 from ingest.formats.limits import Limits
+from ingest.formats.measurements import read_measurements
+from ingest.formats.places import read_places
+from ingest.formats.tracks import read_track
+from tests.support.airnow import HOUR, hourly_lines
 from tests.support.tables import parquet, refusal, workbook, zipped
 
 HEADER = b"lon,lat,pm25\n"
@@ -31,8 +36,43 @@ def test_archives_in_archives():
     assert "more than 3 levels deep" in refusal(content)
 
 
-def test_a_line_with_no_end():
-    assert "a line is over the limit of 1 MB" in refusal(HEADER + b"1," * 1_000_000)
+@pytest.mark.parametrize(
+    "line",
+    [b"1," * 500_001, b"1," * 500_001 + b"\n1,2,3\n", b'"\n",' * 250_001 + b'"'],
+    ids=["with no end", "with one", "that quotes its line ends"],
+)
+def test_a_long_line(line):
+    assert "a line is over the limit of 1 MB" in refusal(HEADER + line)
+
+
+@pytest.mark.parametrize(
+    ("start", "size", "limit"),
+    [
+        (HEADER, 4_000_000_000, "4,000 MB"),
+        (b"PAR1", 500_000_000, "500 MB"),
+        (b"PK\3\4", 500_000_000, "500 MB"),
+        (hourly_lines(HOUR, {"A": 1}).encode(), 64_000_000, "64 MB"),
+    ],
+    ids=["text", "Parquet", "zip", "AirNow"],
+)
+def test_a_file_that_is_one_byte_too_large(start, size, limit, tmp_path):
+    with (tmp_path / "a").open("wb") as sparse:
+        sparse.write(start)
+        sparse.truncate(size + 1)
+    with pytest.raises(FormatError, match=f"limit of {limit}"):
+        read_measurements(tmp_path / "a")
+
+
+def test_files_are_counted_over_the_archives_within_an_archive(monkeypatch):
+    monkeypatch.setattr("ingest.formats.limits.MOST_FILES", 5)
+    inner = zipped(dict.fromkeys(["a.md", "b.md"], ""))
+    assert "limit of 5 files" in refusal(zipped({"1.zip": inner, "2.zip": inner}))
+
+
+@pytest.mark.parametrize("reader", [read_measurements, read_places, read_track])
+def test_a_long_id(reader):
+    content = f"id,lon,lat,time,pm25\n{'a' * 201},-84,33,2024-04-19,1\n"
+    assert "is over the limit of 200 characters" in refusal(content, reader=reader)
 
 
 def test_too_many_columns():
@@ -43,11 +83,12 @@ def test_too_many_columns():
     "content",
     [
         HEADER + b"-84,33,1\n" * 11,
+        gzip.compress(HEADER + b"-84,33,1\n" * 11),
         parquet(pl.DataFrame({"lon": [-84] * 11, "lat": 33, "pm25": 1})),
         workbook(Data=[["lon", "lat", "pm25"], *[[-84, 33, 1]] * 11]),
         zipped(dict.fromkeys("ab", HEADER + b"-84,33,1\n" * 6)),
     ],
-    ids=["text", "Parquet", "xlsx", "two files"],
+    ids=["text", "gzip", "Parquet", "xlsx", "two files"],
 )
 def test_too_many_rows(content):
     assert "limit of 10 rows" in refusal(content, limits=Limits(rows=10))

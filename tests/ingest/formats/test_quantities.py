@@ -75,3 +75,17 @@ def test_drop_above_and_repeats_are_reported():
         "Dropped 1 row above 250.",
         "Averaged 1 row into another at the same place and time.",
     )
+
+
+def test_each_pollutant_of_a_wide_table_has_its_own_column_of_units():
+    content = "lon,lat,o3,o3_unit,co,co_unit\n-84,33,0.07,ppm,400,ppb\n"
+    every = read(content, reader=read_every_quantity)
+    assert {found.pollutant: values(found) for found in every} == {"o3": [70], "co": [0.4]}
+
+
+@pytest.mark.parametrize(
+    ("mark", "simulated"),
+    [("TRUE", True), ("WAHR", True), ("y", True), ("FALSCH", False), ("0.0", False), ("NA", False)],
+)
+def test_any_mark_but_a_no_labels_data_as_simulated(mark, simulated):
+    assert read(f"lon,lat,pm25,simulated\n-84,33,1,{mark}\n").simulated is simulated

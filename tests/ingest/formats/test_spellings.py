@@ -114,6 +114,13 @@ def test_a_comma_that_nothing_explains_needs_the_flag():
     assert values(read(content, planar=True, decimal="point")) == [1022]
 
 
+def test_so_does_a_point_between_semicolons():
+    content = "x;y;zinc\n181.072;333.611;1.022\n"
+    assert "line 2: '181.072' in column 'x' could have" in refusal(content, planar=True)
+    assert rows(read(content, planar=True, decimal="comma"))[0][1:3] == (181072, 333611)
+    assert values(read("lon;lat;zinc\n84,3W;33,7N;1.022\n")) == [1022]
+
+
 def test_flags_name_columns_by_title_or_number():
     named = {"lon_column": "b", "lat_column": "C", "time_column": "d", "id_column": "a"}
     assert rows(read("a,b,c,d,e\n" + FIRST + SECOND, **named)) == ROWS
@@ -147,6 +154,8 @@ def test_sites_at_null_island_or_with_no_position_are_dropped():
         ("lon,lat,pm25\n40,-100,1\n", "swapped, use --lon-column 'lat' --lat-column 'lon'"),
         ("lon,lat,pm25\n33.7,-84.4,1\n", "longitude and latitude look swapped"),
         ("x,y,zinc\n181072,333611,1022\n", "for projected coordinates, use --distance planar"),
+        ('"lon,lat,pm25"\n"-100,40,1"\n', "each row is all in one cell"),
+        ("lon,lat,pm25\n84°75'W,33N,1\n", "more than 60 minutes"),
         ("lon,lat,pm25,pm25\n-100,40,1,2\n", "--value-column"),
     ],
     ids=lambda given: given if isinstance(given, str) and "\n" not in given else "",

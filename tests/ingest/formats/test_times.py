@@ -1,7 +1,8 @@
+import polars as pl
 import pytest
 
 from ingest.formats.measurements import read_measurements
-from tests.support.tables import read, refusal, upload, utc, workbook
+from tests.support.tables import parquet, read, refusal, upload, utc, workbook
 
 HOUR, DAY = utc(2024, 4, 19, 15), utc(2024, 4, 19)
 
@@ -98,7 +99,12 @@ def test_the_hour_that_clocks_repeat_or_skip():
 
 
 @pytest.mark.parametrize(
-    ("titles", "cells"), [("time_local", "2024-04-19 15:00"), ("time;tz", "2024-04-19 15:00;EST")]
+    ("titles", "cells"),
+    [
+        ("time_local", "2024-04-19 15:00"),
+        ("time;tz", "2024-04-19 15:00;EST"),
+        ("Time (AEST)", "2024-04-19 15:00"),
+    ],
 )
 def test_times_that_look_local_are_read_as_utc_aloud(titles, cells):
     assert "--timezone" in read(table(cells, titles=titles)).notes[0]
@@ -108,3 +114,24 @@ def test_daily_and_hourly_files_do_not_mix():
     files = [upload(table("2024-04-19"), "a.csv"), upload(table("2024-04-19T15:00Z"), "b.csv")]
     with pytest.raises(ValueError, match=r"b\.csv: it has times of day, but a\.csv has dates"):
         read_measurements(files)
+
+
+@pytest.mark.parametrize("day", ["1899-12-30", "1900-01-01", "1904-01-01", "12/30/1899"])
+def test_a_time_of_day_that_was_saved_with_a_day_zero(day):
+    assert times(table(f"2024-04-19;{day} 15:00:00", titles="date;time")) == [HOUR]
+
+
+def test_a_workbook_with_a_column_of_dates_and_one_of_times():
+    book = workbook(Data=[["lon", "lat", "date", "time", "o3"], [-84, 33, DAY, HOUR.time(), 1]])
+    assert times(book) == [HOUR]
+
+
+def test_seconds_since_1970_that_look_like_a_day_and_an_hour():
+    found = times(table("2024040915", "2024040975", "2024041035"))
+    assert found == [utc(2034, 2, 20, 9, minute, 15) for minute in (35, 36, 37)]
+
+
+def test_a_parquet_time_beyond_any_calendar():
+    frame = pl.DataFrame({"lon": -84, "lat": 33, "time": [0] * 200 + [2**62], "o3": 1})
+    content = parquet(frame.cast({"time": pl.Datetime("us")}))
+    assert "line 201: the time in column 'time' is not of the years" in refusal(content)

@@ -1,3 +1,5 @@
+import pytest
+
 from ingest.formats.tracks import read_track
 from tests.support.tables import read, refusal, utc
 
@@ -35,3 +37,24 @@ def test_a_cohorts_end_includes_its_day_and_may_settle_the_date_order():
         (utc(2024, 2, 1), utc(2024, 2, 29, 23, 59, 59, 999_999)),
         (utc(2024, 3, 1), None),
     ]
+
+
+@pytest.mark.parametrize("titles", ["time,note", "start,end"])
+def test_people_whose_ids_a_spreadsheet_rounded_are_not_merged(titles):
+    content = f"id,lon,lat,{titles}\n8.40531E+11,-84,33,2024-04-19,2024-04-20\n"
+    assert "line 2: '8.40531E+11' in column 'id' was rounded" in refusal(content, reader=read_track)
+
+
+@pytest.mark.parametrize("direction", [1, -1], ids=["oldest first", "newest first"])
+def test_a_track_through_the_hour_that_clocks_repeat(direction):
+    clocks = ["00:50", "01:10", "01:40", "01:55", "01:15", "01:45", "02:05"]
+    lines = [f"-84.{at},33,2024-11-03 {clock}\n" for at, clock in enumerate(clocks)]
+    content = "lon,lat,time\n" + "".join(lines[::direction])
+    track = read(content, reader=read_track, timezone="America/New_York").frame
+    assert track["lon"].to_list() == [-84.0, -84.1, -84.2, -84.3, -84.4, -84.5, -84.6]
+    assert track["time"].dt.hour().to_list() == [4, 5, 5, 5, 6, 6, 7]
+
+
+def test_too_many_points(monkeypatch):
+    monkeypatch.setattr("ingest.formats.limits.MOST_POINTS", 2)
+    assert "limit of 2 points" in refusal(GPX, reader=read_track)

@@ -65,13 +65,41 @@ def test_a_file_is_fetched_again_only_when_it_has_changed(address, mirror):
 
 @every_source
 def test_a_file_over_the_limit_is_refused_and_the_next_still_comes(address, mirror, monkeypatch):
-    monkeypatch.setattr("ingest.sources.base.LARGEST_FILE", 1000)
+    monkeypatch.setattr("ingest.formats.limits.LARGEST_AIRNOW", 1000)
     mirror.publish(HOUR, b"x" * 1001)
     mirror.list_sites(b"small")
     with open_source(address) as source:
         with pytest.raises(SourceError, match="larger than"):
             source.fetch(NAME, NEW)
         assert source.fetch(LIST, NEW).data == b"small"
+
+
+@pytest.mark.parametrize("address", ["http", "ftp"], indirect=True)
+def test_a_download_that_takes_too_long_is_given_up(address, mirror, monkeypatch):
+    monkeypatch.setattr("ingest.sources.base.DOWNLOAD_SECONDS", -1)
+    mirror.publish(HOUR, b"A=10")
+    with open_source(address) as source, pytest.raises(SourceError, match="took over the limit"):
+        source.fetch(NAME, NEW)
+
+
+def test_a_web_server_cannot_fill_memory_by_compression_or_a_redirect(web):
+    def redirect(handler):
+        handler.send_response(302)
+        handler.send_header("Location", handler.path)
+        handler.send_header("Content-Length", 10**12)
+        handler.end_headers()
+
+    def compress(handler):
+        handler.send_response(200)
+        handler.send_header("Content-Encoding", "gzip")
+        handler.send_header("Content-Length", len(packed))
+        handler.end_headers()
+        handler.wfile.write(packed)
+
+    packed = gzip.compress(bytes(10**6))
+    web.replies += [redirect, compress]
+    with open_source(web.url) as source:
+        assert source.fetch(NAME, NEW).data == packed
 
 
 @pytest.mark.parametrize("address", ["https", "ftps"], indirect=True)
