@@ -37,7 +37,7 @@ end
 
 
 @dataclass(frozen=True, order=True)
-class Load:
+class Throughput:
     rate: float
     errors: int
     p50: int
@@ -87,11 +87,10 @@ def _first_map(service: Service) -> None:
 def _cold_queries(service: Service) -> None:
     for method, pollutant in (("idw", "pm25"), ("auto", "o3"), ("sf", "pm25")):
         query = {"lat": 33.7, "lon": -84.4, "method": method, "pollutant": pollutant}
-        replies = [
-            service.http.get("/api/interp", params=query | {"time": t}) for t in HOURS[17::18]
-        ]
-        seconds = statistics.median(r.raise_for_status().elapsed.total_seconds() for r in replies)
-        note(f"First query of an hour, {method}", duration(seconds))
+        for name, hours in (("an hour", HOURS[17:-1:18]), ("the hour after", HOURS[18::18])):
+            replies = [service.http.get("/api/interp", params=query | {"time": t}) for t in hours]
+            seconds = [reply.raise_for_status().elapsed.total_seconds() for reply in replies]
+            note(f"First query of {name}, {method}", duration(statistics.median(seconds)))
 
 
 def _warm_queries(service: Service, server: Process) -> None:
@@ -155,13 +154,13 @@ def _queries(options: str) -> list[str]:
     ]
 
 
-def _load(service: Service, paths: list[str]) -> Load:
+def _load(service: Service, paths: list[str]) -> Throughput:
     script, listing = service.folder / "load.lua", service.folder / "paths.txt"
     script.write_text(_SCRIPT)
     listing.write_text("\n".join(paths))
     options = ["-t1", f"-c{CONNECTIONS}", f"-d{SECONDS}s", "--timeout=10s", f"-s{script}"]
     output = subprocess.check_output(["wrk", *options, service.url, listing], text=True)
-    return Load(*json.loads(output.splitlines()[-1]))
+    return Throughput(*json.loads(output.splitlines()[-1]))
 
 
 def _resident_mb(server: Process) -> float:

@@ -117,7 +117,7 @@ def _frame_batches(
     steps = min(_STEPS_A_BATCH, estimator.provider.longest_run)
     if snapshot.bounds is None or steps < 1:  # Too many sites for the service to fit at all.
         return []
-    build = partial(frames.build_frames, estimator, snapshot.bounds)
+    build = partial(frames.build_frames, snapshot, estimator)
     return [
         BuildBatch(len(g), partial(build, g)) for g in _groups(estimator.timeline, ticks, steps)
     ]

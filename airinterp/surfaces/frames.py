@@ -20,7 +20,7 @@ from airinterp.surfaces.cache import SizedCache
 from airinterp.surfaces.estimator import Estimator
 from airinterp.surfaces.models import Frame
 from airinterp.surfaces.scale import Codes, Scale, pollutant_scale
-from airinterp.surfaces.snapshot import Bounds
+from airinterp.surfaces.snapshot import Bounds, Snapshot
 from airinterp.surfaces.tiles import SIDE, Tile, TileBlock
 from airinterp.surfaces.times import to_datetime
 from ingest.models import Step
@@ -61,7 +61,7 @@ def block_codes(
 
     def codes(tile: Tile) -> Codes:
         if archive and _name(tile) in names:
-            return np.frombuffer(archive.read(_name(tile)), np.uint8).reshape(SIDE, SIDE)
+            return _stored_codes(archive, tile)
         return scale.encode(estimator.raster(tile.grid, tick, layer))
 
     stack = np.array([codes(tile) for tile in tiles]).reshape(block.rows, block.columns, SIDE, SIDE)
@@ -77,17 +77,23 @@ def outdated(estimator: Estimator, ticks: Sequence[int]) -> list[int]:
     return [tick for key, tick in keys.items() if key not in built]
 
 
-def build_frames(estimator: Estimator, bounds: Bounds, ticks: Sequence[int]) -> None:
+def build_frames(snapshot: Snapshot, estimator: Estimator, ticks: Sequence[int]) -> None:
     """Builds and stores the frames of some steps that lie close together, oldest first."""
-    timeline = estimator.timeline
-    scale = pollutant_scale(timeline.pollutant)
+    timeline, pollutant = estimator.timeline, estimator.timeline.pollutant
+    scale = pollutant_scale(pollutant)
     rows = [(tick - ticks[0]) // timeline.step for tick in ticks]
-    rasterize = estimator.rasterizer(ticks[0], rows[-1] + 1)
-    tiles = _tiles_over(bounds, ZOOMS if timeline.pollutant in _WATCHED else ZOOMS[:-1])
+    tiles = _tiles_over(snapshot.bounds, ZOOMS if pollutant in _WATCHED else ZOOMS[:-1])
+    beneath = _fallback_frames(snapshot, estimator, ticks, tiles)
+    meshed = {"method": "sf", "outside": "none"}
+    drawn = snapshot.estimator(pollutant, meshed) if beneath else estimator
+    rasterize = drawn.rasterizer(ticks[0], rows[-1] + 1)
 
     def codes_of(tile: Tile) -> list[Codes]:
         rasters = rasterize(tile.grid)
-        return [scale.encode(rasters[row]) for row in rows]
+        codes = [scale.encode(rasters[row]) for row in rows]
+        for own, archive in zip(codes, beneath, strict=False):
+            np.copyto(own, _stored_codes(archive, tile), where=own == 0)
+        return codes
 
     def archive_of(step: int) -> bytes:
         buffer = io.BytesIO()
@@ -121,8 +127,28 @@ def delete_stray_files() -> None:
             default_storage.delete(file)
 
 
-def _tiles_over(bounds: Bounds, zooms: Sequence[int]) -> list[Tile]:
-    blocks = [TileBlock.covering(z, *bounds) for z in zooms]
+def _fallback_frames(
+    snapshot: Snapshot, estimator: Estimator, ticks: Sequence[int], tiles: list[Tile]
+) -> list[zipfile.ZipFile]:
+    """For shape functions, each step's frame by IDW; or none, if any is missing.
+
+    Outside the mesh they are IDW, and working that out again would be most of their time.
+    """
+    if estimator.provider.method_name != "sf":
+        return []
+    idw = snapshot.estimator(estimator.timeline.pollutant, {"method": "idw"})
+    names = set(map(_name, tiles))
+    stored = (_open(key_of(idw, tick)) for tick in ticks)
+    whole = [archive for archive in stored if archive and names <= set(archive.namelist())]
+    return whole if len(whole) == len(ticks) else []
+
+
+def _stored_codes(archive: zipfile.ZipFile, tile: Tile) -> Codes:
+    return np.frombuffer(archive.read(_name(tile)), np.uint8).reshape(SIDE, SIDE)
+
+
+def _tiles_over(bounds: Bounds | None, zooms: Sequence[int]) -> list[Tile]:
+    blocks = [TileBlock.covering(z, *bounds) for z in zooms] if bounds else []
     small = [block for block in blocks if block.columns * block.rows <= _MOST_TILES_A_ZOOM]
     return [tile for block in small for tile in block.tiles()]
 
