@@ -55,7 +55,7 @@ def as_times_or_missing(values: Any, name: str = "time") -> Times:
     _flat(array, name)
     if array.dtype.kind != "M":
         array = np.array([_instant(item, name) for item in array.tolist()], dtype=TIME)
-    elif np.datetime_data(array.dtype)[0] != "ns":
+    elif np.datetime_data(array.dtype)[0] not in ("ns", "ps", "fs", "as"):
         _require_years(array, name)
     return np.array(array, dtype=TIME)
 

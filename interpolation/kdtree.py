@@ -19,6 +19,9 @@ from interpolation.threads import spread
 # Distances within a relative 1e-9 are tied. Searches compare their squares.
 TIE = (1 + 1e-9) ** 2
 
+# Methods that solve a system give no estimate where more than this tie with the last neighbour.
+MOST_TIES = 128
+
 EVERY_POINT = np.empty(0, np.bool_)
 
 _LEAF_SIZE = 12
@@ -98,8 +101,8 @@ def search(
     """Finds the `count` nearest points within `limit`, and any tied with the last.
 
     Writes their rows and squared distances, nearest first and then by row, and returns how many
-    there are. Ties have no bound, so `found` and `squares` must have room for every point.
-    `usable` says by row which points count; an empty mask means all.
+    there are. Ties have no bound, so it gives -1 if `found` runs out of room, which it cannot with
+    room for every point. `usable` says by row which points count; an empty mask means all.
     """
     leaves = len(tree.boxes) // 2
     bound, size = limit * limit, int64(0)
@@ -115,6 +118,8 @@ def search(
                 for axis in range(len(target)):
                     square += (tree.points[slot, axis] - target[axis]) ** 2
                 if square <= bound and (len(usable) == 0 or usable[tree.order[slot]]):
+                    if size == len(found):
+                        return -1
                     size = _insert(found, squares, size, tree.order[slot], square)
                     if size >= count:
                         bound = min(bound, squares[count - 1] * TIE)

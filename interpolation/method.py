@@ -110,10 +110,6 @@ class Method(ABC):
             return None
         return default_lag(self.samples)
 
-    def context(self, lag: np.timedelta64) -> np.timedelta64:
-        """How far from a whole hour, either way, a sample can still change its estimates."""
-        return lag
-
     def fit(self, samples: Samples) -> Self:
         """Takes the samples to estimate from, and returns this method."""
         if not isinstance(samples, Samples):

@@ -81,13 +81,13 @@ def require_keys(tuning: Mapping[str, Any], known: Collection[str]) -> None:
 
 
 def number(key: str, given: Any, lowest: float = -math.inf, highest: float = math.inf) -> float:
-    """One of a tuning's numbers, which may equal either bound."""
+    """One of a tuning's numbers, which may equal either bound or pass it by rounding."""
     numeric = isinstance(given, Real) and not isinstance(given, bool)
     if not (numeric and -1e300 < given < 1e300):
         raise ValueError(f"{key} must be a finite number, not {given!r}")
-    if not lowest <= given <= highest:
+    if not lowest - 1e-9 <= given <= highest + 1e-9:
         raise ValueError(f"{key} must be from {lowest:g} to {highest:g}, not {given!r}")
-    return float(given)
+    return min(max(float(given), lowest), highest)
 
 
 def positive(key: str, given: Any) -> float:

@@ -10,6 +10,7 @@ from interpolation.arrays import HOUR
 from interpolation.exposure.calendar import HourlyCalendar
 from interpolation.exposure.places import summarise
 from interpolation.streaming import warmup as streams
+from interpolation.validation import score
 
 _SITES, _HOURS = 40, 24
 
@@ -24,6 +25,7 @@ def warm_up() -> None:
     calendar = HourlyCalendar(times, np.zeros(_SITES), "mean")
     for method in (RBF(), Kriging(), Auto()):
         summarise(method.fit(samples).surface, calendar, lon, lat, np.ones(_SITES), None, 0)
+    score(values, values)
     streams.warm_up()
 
 

@@ -56,11 +56,13 @@ class Descent:
     ) -> None:
         self._start, self._knobs, self._caution = start, knobs, caution
         self._estimate, self._observed = estimate, observed
-        self._size = max(float(np.abs(observed).mean()), 1e-100)
         limits = [knob.limits(getattr(start, knob.name)) for knob in knobs]
         self._lowest, self._highest = np.transpose(limits)
         self._strides = np.zeros(len(knobs))
-        self._errors = self._errors_at(self._strides)
+        first = estimate(self._tuning_at(self._strides))
+        # The hidden readings can all be 0, and errors over their mean would then have no bound.
+        self._size = max(float(np.abs(observed).mean()), 0.1 * float(np.abs(first).mean()), 1e-100)
+        self._errors = (first - observed) / self._size
         self._least = self._loss(self._errors, self._strides)
 
     def run(self) -> AutoTuning:
@@ -104,7 +106,8 @@ class Descent:
         gradient += self._caution * strides
         free = np.where(gradient > 0, strides > self._lowest, strides < self._highest)
         curvature = curvature * np.outer(free, free) + self._caution * unit
-        direction = -np.linalg.solve(curvature, gradient * free)
+        # Where readings and estimates are all but 0, the bias term swamps the rest to rounding.
+        direction = -np.linalg.lstsq(curvature, gradient * free)[0]
         return direction / max(1, np.abs(direction).max() / _LONGEST_STEP)
 
     def _loss(self, errors: Floats, strides: Floats) -> float:

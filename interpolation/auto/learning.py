@@ -15,7 +15,7 @@ from interpolation.distance import embed
 from interpolation.errors import InterpolationError
 from interpolation.kdtree import KDTree
 from interpolation.samples import Samples
-from interpolation.validation.folds import site_groups
+from interpolation.site_groups import site_groups
 
 _FEWEST_GROUPS = 12
 _FEWEST_TRIALS = 50

@@ -10,6 +10,7 @@ from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, int64, lean
 from interpolation.distance import embed, straight_length
 from interpolation.errors import InterpolationError
+from interpolation.kdtree import MOST_TIES
 from interpolation.kriging.batches import TargetBatch, add, finish, new_batch
 from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, z_order
 from interpolation.kriging.system import Correlation
@@ -155,10 +156,12 @@ def _krige(
                 if lane == 0:
                     measure(points, sites, box[row:], wanted, squares, ranked)
                 size = choose(sites, squares, lane, ranked[0, lane], others, chosen, near)
+                if size == 0 or size > neighbors + MOST_TIES:
+                    continue
+                if reach < np.inf and _least(near, size) > reach * reach:
+                    continue
                 if size > batch.sites.shape[1]:
                     return size + size // 4
-                if size == 0 or (reach < np.inf and _least(near, size) > reach * reach):
-                    continue
                 if add(batch, places[first + row], chosen, near, size):
                     finish(batch, model, points, values[time], value[time], share[time])
             first += len(box)

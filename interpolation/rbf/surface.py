@@ -8,7 +8,7 @@ from interpolation.arrays import Floats, Indices, Mask
 from interpolation.compiling import inner, int64, kernel
 from interpolation.distance import embed
 from interpolation.errors import InterpolationError
-from interpolation.kdtree import KDTree, search
+from interpolation.kdtree import MOST_TIES, KDTree, search
 from interpolation.rbf.system import prepare, read, room_for, solve
 from interpolation.reach import Reach
 from interpolation.surface import Surface
@@ -153,14 +153,17 @@ def _estimate(
 def _neighborhood(
     tree: KDTree, target: Floats, wanted: int, present: Mask, found: Indices, squares: Floats
 ) -> int:
-    """The nearest points, in the order of their rows."""
+    """The nearest points, in the order of their rows. None if too many are tied."""
     if wanted >= len(found):
         count = 0
         for row in range(len(found)):
             found[count] = row
             count += len(present) == 0 or present[row]
         return count
-    count = search(tree, target, wanted, np.inf, present, found, squares)
+    # The search holds ties of further points for a while, so it gets room to spare.
+    count = search(tree, target, wanted, np.inf, present, found[: wanted + 8 * MOST_TIES], squares)
+    if not 0 <= count <= wanted + MOST_TIES:
+        return 0
     for index in range(1, count):
         row, slot = found[index], index
         while slot and found[slot - 1] > row:

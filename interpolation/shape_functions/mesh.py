@@ -11,7 +11,7 @@ from interpolation.arrays import Floats, Indices, as_positions
 from interpolation.errors import InterpolationError
 from interpolation.shape_functions import delaunay
 from interpolation.shape_functions.plane import short_enough, to_plane
-from interpolation.shape_functions.sheets import VALUE, Sheets
+from interpolation.shape_functions.sheets import EVERYWHERE, VALUE, Sheets
 
 # A triangle this much thinner than it is long is three sites on a line, and rounding.
 _SLIVER = 1e-11
@@ -66,11 +66,21 @@ class Mesh:
         """For each point, the row of the triangle that gives its estimate, or -1."""
         return self._finder.locate(*to_plane(*as_positions(lon, lat), self.distance))
 
-    def sheet(self, values: Floats) -> Floats:
-        """The triangles with a value for each site, as `Sheets` takes them."""
-        sheet = np.empty((len(self), 3, 3))
-        sheet[:, :, :VALUE], sheet[:, :, VALUE] = self.corners, values[self.triangles]
+    def sheet(self, values: Floats, box: Floats = EVERYWHERE) -> Floats:
+        """The triangles that may meet a box, with a value for each site, as `Sheets` takes them."""
+        corners, triangles = self.corners, self.triangles
+        if box is not EVERYWHERE:
+            left, bottom, right, top = self._boxes
+            near = (left <= box[2]) & (bottom <= box[3]) & (right >= box[0]) & (top >= box[1])
+            corners, triangles = corners[near], triangles[near]
+        sheet = np.empty((len(corners), 3, 3))
+        sheet[:, :, :VALUE], sheet[:, :, VALUE] = corners, values[triangles]
         return sheet
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        by_corner = np.ascontiguousarray(self.corners.transpose(1, 2, 0))
+        return np.concatenate([by_corner.min(axis=0), by_corner.max(axis=0)])
 
     @cached_property
     def _finder(self) -> Sheets:

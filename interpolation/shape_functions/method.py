@@ -19,7 +19,7 @@ from interpolation.reduction import lag_ticks, site_values
 from interpolation.samples import Samples
 from interpolation.shape_functions.mesh import Mesh
 from interpolation.shape_functions.plane import to_plane
-from interpolation.shape_functions.sheets import Sheets
+from interpolation.shape_functions.sheets import EVERYWHERE, Sheets
 from interpolation.shape_functions.surface import PACK, MeshSurface
 from interpolation.shape_functions.volume import Volume
 from interpolation.surface import Surface
@@ -67,19 +67,20 @@ class ShapeFunctions(Method):
         if self.approach == "extension" and self.lag is None and len(self.samples.steps) > 1:
             self._fitted.volume(0, len(self.samples.steps))
 
-    def _surface(self, ticks: Indices) -> MeshSurface:
+    def _surface(self, ticks: Indices, box: Floats = EVERYWHERE) -> MeshSurface:
+        """It need only hold within a box of left, bottom, right and top, in the mesh's plane."""
         if self.approach == "extension":
-            return self._assemble(ticks, lambda time: self._fitted.cut(int(ticks[time])))
+            return self._assemble(ticks, lambda time: self._fitted.cut(int(ticks[time]), box))
         values = self._site_values(ticks)
 
         def sheet(time: int) -> Floats:
             present = ~np.isnan(values[time])
-            return self._fitted.mesh(present.tobytes()).sheet(values[time, present])
+            return self._fitted.mesh(present.tobytes()).sheet(values[time, present], box)
 
         return self._assemble(ticks, sheet)
 
     def _paired(self, lon: Floats, lat: Floats, ticks: Indices) -> Floats:
-        """Times go to different threads, and by extension each is cut only around its places."""
+        """Times go to different threads, and each takes only the triangles around its targets."""
         groups, values = rows_by_time(ticks), np.empty(len(lon))
 
         def some(first: int, last: int) -> None:
@@ -91,12 +92,10 @@ class ShapeFunctions(Method):
         return values
 
     def _around(self, lon: Floats, lat: Floats, ticks: Indices) -> MeshSurface:
-        if self.approach == "reduction":
-            return self._surface(ticks)
         x, y = to_plane(lon, lat, self.distance)
         margin = 1e-6 * self._fitted.extent
         box = np.array([x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin])
-        return self._assemble(ticks, lambda _: self._fitted.cut(int(ticks[0]), box))
+        return self._surface(ticks, box)
 
     def _site_values(self, ticks: Indices) -> Floats:
         return site_values(self.samples, ticks, self.lag, self.extrapolate).T
@@ -161,18 +160,18 @@ class _Fitted:
     def fallback(self, ticks: Indices) -> Surface:
         return self.idw.surface(ticks.view("datetime64[us]"))
 
-    def cut(self, tick: int, *box: Floats) -> Floats:
+    def cut(self, tick: int, box: Floats) -> Floats:
         """The sheet at one time, from the samples within the lag of it."""
         steps, lag = self.samples.steps.view(np.int64), lag_ticks(self.lag)
         first, last = np.searchsorted(steps, [tick - lag, tick + lag + 1]).tolist()
         if first == last or not steps[first] <= tick <= steps[last - 1]:
             return _NO_TRIANGLES
         if last - first > 1:
-            return self.volume(first, last).sheet(tick, *box)
+            return self.volume(first, last).sheet(tick, box)
         rows = self.samples.ticks == tick
         present = np.zeros(len(self.samples.sites), bool)
         present[self.samples.site[rows]] = True
-        return self.mesh(present.tobytes()).sheet(self.samples.value[rows])
+        return self.mesh(present.tobytes()).sheet(self.samples.value[rows], box)
 
     def volume(self, first: int, last: int) -> Volume:
         """The tetrahedra of steps `first:last`. The latest few are kept."""

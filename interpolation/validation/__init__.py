@@ -3,7 +3,7 @@
 from interpolation.validation.folds import SCHEMES
 from interpolation.validation.measures import MEASURES, Scores, score
 from interpolation.validation.results import Result, Validation
-from interpolation.validation.running import hold_out, require_feasible, validate  # noqa: F401
+from interpolation.validation.running import validate
 from interpolation.validation.sweeps import sweep
 
 __all__ = ["MEASURES", "SCHEMES", "Result", "Scores", "Validation", "score", "sweep", "validate"]

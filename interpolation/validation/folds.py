@@ -1,21 +1,14 @@
 """Which readings are held out together."""
 
-import math
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 
-from interpolation.arrays import Floats, Indices, Mask
-from interpolation.compiling import lean
-from interpolation.distance import embed
+from interpolation.arrays import Indices
 from interpolation.errors import InterpolationError
-from interpolation.kdtree import KDTree, search
 from interpolation.samples import Samples
 
 SCHEMES = ("sites", "random", "loo")
-SEPARATION_KM = 1.0
-
-_MOST_CLOSE_PAIRS = 20_000_000
 
 
 def assign_folds(
@@ -30,6 +23,9 @@ def assign_folds(
 
     `Samples` has one order whatever the order of its input, so only `seed` changes the folds.
     """
+    # Every process reads the names of the schemes, and few of them should wait for Numba.
+    from interpolation.site_groups import site_groups
+
     _check(scheme, folds, seed)
     if len(samples) < 2:
         raise InterpolationError("Validation needs at least two readings, but there is one")
@@ -44,80 +40,6 @@ def assign_folds(
         message = f"No site can be held out, since {cause}. Use {remedy}the random scheme."
         raise InterpolationError(message, "scheme")
     return _deal(group.max() + 1, folds, seed)[group][samples.site]
-
-
-def site_groups(
-    lon: Floats, lat: Floats, distance: str = "sphere", separation: float | None = None
-) -> Indices:
-    """Each site's group: those within `separation` of each other, directly or through others.
-
-    It is 1 km by default on the sphere, and 0 on the plane, whose unit is not known.
-    """
-    if separation is None:
-        separation = SEPARATION_KM if distance == "sphere" else 0.0
-    if not (isinstance(separation, Real) and 0 <= separation < math.inf):
-        raise InterpolationError(f"separation must be 0 or more, not {separation!r}", "separation")
-    points = embed(lon, lat, distance)
-    if (
-        len(points) ** 2 > _MOST_CLOSE_PAIRS
-        and _close_pairs(points, separation) > _MOST_CLOSE_PAIRS
-    ):
-        raise InterpolationError(
-            f"The sites are too dense to hold out in groups {separation:g} apart. "
-            "Use a smaller separation or the random scheme.",
-            "separation",
-        )
-    group, queue, squares = (
-        np.empty(len(lon), np.int64),
-        np.empty(len(lon), np.int64),
-        np.empty(len(lon)),
-    )
-    _flood(
-        KDTree.build(points),
-        points,
-        float(separation),
-        np.ones(len(lon), bool),
-        queue,
-        squares,
-        group,
-    )
-    return group
-
-
-def _close_pairs(points: Floats, separation: float) -> int:
-    # Importing this takes longer than tuning on a national hour, so only large networks do.
-    from scipy.spatial import cKDTree
-
-    tree = cKDTree(points)
-    return tree.count_neighbors(tree, separation)
-
-
-@lean
-def _flood(
-    tree: KDTree,
-    points: Floats,
-    limit: float,
-    free: Mask,
-    queue: Indices,
-    squares: Floats,
-    group: Indices,
-) -> None:
-    """Numbers the groups by their first sites. Each member queues the `free` sites near it."""
-    groups = 0
-    for first in range(len(points)):
-        if not free[first]:
-            continue
-        queue[0], free[first], done, queued = first, False, 0, 1
-        while done < queued:
-            group[queue[done]] = groups
-            found = queue[queued:]
-            for row in range(
-                search(tree, points[queue[done]], len(points), limit, free, found, squares)
-            ):
-                free[found[row]] = False
-                queued += 1
-            done += 1
-        groups += 1
 
 
 def _deal(count: int, folds: int, seed: int) -> Indices:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interpolation.arrays import Floats, Indices, Mask, as_floats, same_length
-from interpolation.compiling import lean
 
 MEASURES = {
     "mae": "MAE",
@@ -66,8 +65,11 @@ def score_folds(
     estimates: Floats, observed: Floats, fold: Indices, scored: Mask
 ) -> tuple[Scores, Scores]:
     """The measures over all `scored` rows, and the means of each fold's own."""
+    # Every process reads the names of the measures, and few of them should wait for Numba.
+    from interpolation.validation.sums import add_up
+
     sums = np.zeros((fold.max(initial=0) + 1, 10))
-    _add_up(estimates, observed, fold, scored, sums)
+    add_up(estimates, observed, fold, scored, sums)
     n, positive = int(sums[:, 0].sum()), int(sums[:, 1].sum())
     pooled = {name: float(value) for name, value in _measures(sums.sum(axis=0)).items()}
     means = {name: _mean_defined(values) for name, values in _measures(sums.T).items()}
@@ -96,28 +98,3 @@ def _measures(sums: Floats) -> dict[str, Floats]:
             "r2": np.where(varies, np.maximum(0, 1 - mse / variance), np.nan),
             "bias": error / n,
         }
-
-
-@lean
-def _add_up(estimates: Floats, observed: Floats, fold: Indices, scored: Mask, sums: Floats) -> None:
-    """One pass, since a sweep would otherwise spend longer on scoring than on estimating."""
-    origin = np.nan
-    for row in range(len(observed)):
-        if not scored[row]:
-            continue
-        truth, own = observed[row], sums[fold[row]]
-        # The variance of large values loses less to rounding when measured from one of them.
-        origin = truth if math.isnan(origin) else origin
-        error, level = estimates[row] - truth, truth - origin
-        own[0] += 1
-        own[2] += error
-        own[3] += abs(error)
-        own[4] += error * error
-        own[5] += level
-        own[6] += level * level
-        if truth > 0:
-            share = error / truth
-            own[1] += 1
-            own[7] += abs(share)
-            own[8] += share * share
-            own[9] += share * error

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from interpolation import IDW, RBF, Grid, InterpolationError, Samples, ShapeFunctions
+from interpolation import IDW, RBF, Grid, InterpolationError, Kriging, Samples, ShapeFunctions
 from tests.support.networks import TIMES, moving, scattered
 
 each_method = pytest.mark.parametrize("method", [IDW, ShapeFunctions, RBF])
@@ -142,3 +142,20 @@ def test_planar_units_and_origin_do_not_matter(method, size, origin):
 def test_a_bad_question_is_refused_with_the_cause(method, ask, cause):
     with pytest.raises(InterpolationError, match=cause):
         ask(method().fit(daily([0, 1, 0], [40, 40, 41], [1, 2, 3])))
+
+
+@pytest.mark.parametrize("method", [RBF, Kriging])
+@pytest.mark.parametrize(("sites", "value"), [(138, 7), (139, np.nan), (5000, np.nan)])
+def test_a_system_takes_128_ties_and_no_more(method, sites, value):
+    angle = np.arange(sites) * 2 * np.pi / sites
+    ring = Samples(np.cos(angle), np.sin(angle), None, np.full(sites, 7))
+    more = {"tuning": {}} if method is Kriging else {}
+    model = method(neighbors=10, distance="planar", **more).fit(ring)
+    np.testing.assert_allclose(model.predict([0, 0.99], [0, 0]), [value, 7])
+
+
+def test_rbf_does_not_solve_for_whole_series_at_a_vanishing_time_scale():
+    times = np.tile(np.datetime64("2024-01-01T00") + np.arange(20_000), 3)
+    samples = Samples(*np.repeat([[0, 1, 0], [0, 0, 1]], 20_000, axis=1), times, np.ones(60_000))
+    model = RBF(approach="extension", time_scale=1e-12).fit(samples)
+    assert np.isnan(model.predict([0.2], [0.3], times[100]))

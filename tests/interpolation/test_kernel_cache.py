@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from interpolation import kernel_cache
+from interpolation.warmup import warm_up
 
 CALLEE = """
 from interpolation.compiling import inner
@@ -46,15 +47,15 @@ def test_a_kernel_is_compiled_again_when_what_it_calls_or_imports_changes(tmp_pa
     assert total(2, 20) == (22, "compiled")
 
 
-def test_cached_kernels_run_without_the_compiler_or_scipy():
-    from interpolation.warmup import warm_up
-
+def test_numba_is_imported_only_for_kernels_and_its_compiler_only_to_compile():
     warm_up()
-    script = (
-        "import sys, interpolation.warmup as w; w.warm_up(); print('scipy.linalg' in sys.modules)"
-    )
-    root = {"PYTHONPATH": str(Path(kernel_cache.__file__).parents[1])}
-    heavy = subprocess.check_output(
-        [sys.executable, "-c", script], env=os.environ | root, text=True
-    )
-    assert heavy.strip() == str(not kernel_cache.QUICK_LOADING)
+    script = """if True:
+        import sys, interpolation.validation
+        print("numba" in sys.modules)
+        import interpolation.warmup
+        interpolation.warmup.warm_up()
+        print("scipy.linalg" in sys.modules)
+    """
+    environment = os.environ | {"PYTHONPATH": str(Path(kernel_cache.__file__).parents[1])}
+    imported = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert imported.split() == ["False", str(not kernel_cache.QUICK_LOADING)]

@@ -48,3 +48,12 @@ def test_one_that_no_fit_made_is_refused_at_once_with_the_cause(method, tuning, 
     ) as refusal:
         method(tuning=tuning)
     assert refusal.value.parameter == "tuning"
+
+
+def test_a_number_that_rounding_put_past_its_bound_is_taken_as_the_bound():
+    samples = simulated_air(sites=5, steps=1).samples
+    rounded, exact = (
+        Auto(tuning={"rough_share": share}).fit(samples).predict([-83], [33], samples.steps)
+        for share in (-1e-16, 0)
+    )
+    assert rounded == exact

@@ -75,3 +75,19 @@ def test_the_powers_that_errors_grow_by_are_found_within_their_limits(true, foun
     logs = random.normal(0, 0.5, (3, 20_000))
     sizes = random.exponential(np.exp(np.dot(true, logs)))
     assert calibration._powers(logs, sizes, AutoTuning()) == pytest.approx(found, abs=0.05)
+
+
+@pytest.mark.parametrize(("sites", "steps"), [(13, 9), (40, 2)])
+@pytest.mark.parametrize("background", [0, 1e-12])
+def test_readings_that_are_nearly_all_0_can_be_fitted(sites, steps, background):
+    air = simulated_air(sites, steps).changed(np.s_[:], background).changed(np.s_[:2, 1], 1)
+    estimates = Auto().fit(air.samples).predict_series([-83.5], [33], air.times)
+    assert ((estimates >= 0) & (estimates < 0.5)).all()
+
+
+def test_hidden_readings_and_their_estimates_may_both_be_0():
+    random = np.random.default_rng(100)
+    values = random.random(80) < 0.03
+    times = np.tile(np.datetime64("2024-01-01T00") + np.arange(2), 40)
+    samples = Samples(*random.uniform(0, 5, (2, 40)).repeat(2, axis=1), times, values)
+    assert 0 <= Auto().fit(samples).predict([1], [1], times[0])[0] < 0.5

@@ -7,8 +7,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from interpolation import IDW, RBF, InterpolationError, Kriging, Samples, ShapeFunctions
+from interpolation.site_groups import site_groups
 from interpolation.validation import score, sweep, validate
-from interpolation.validation.folds import assign_folds, site_groups
+from interpolation.validation.folds import assign_folds
 from interpolation.validation.running import hold_out
 from tests.support.networks import scattered, timeless
 
