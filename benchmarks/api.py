@@ -136,7 +136,8 @@ def _during_ingest(service: Service) -> None:
         lines = [b"|".join([*row[:7], b"%g" % (float(row[7]) + 1), *row[8:]]) for row in rows]
         (revised / file.name).write_bytes(b"\n".join([*lines, b""]))
     version = service.http.get("/api/times").json()["version"]
-    ingest, loads = service.start("ingest", "--source", revised), []
+    ingest = service.start("ingest", "--source", revised)
+    loads: list[Throughput] = []
     while ingest.popen.poll() is None and len(loads) < 60:
         loads.append(_load(service, _queries("&method=idw")))
     if ingest.popen.poll() != 0 or service.http.get("/api/times").json()["version"] == version:

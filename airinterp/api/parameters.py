@@ -66,7 +66,7 @@ def misspelling(names: Sequence[str], known: Sequence[str]) -> tuple[str, str] |
     Ignoring `polutant=o3` would give a wrong answer, while clients' own extras are harmless.
     """
     for name in (name[:40] for name in names if name not in known):
-        meant = _OTHER_WORDS.get(name.lower())
+        meant = _OTHER_WORDS.get(name.lower(), "")
         if meant in known and meant not in names:
             return name, meant
         if close := difflib.get_close_matches(name.lower(), known, 1, cutoff=0.8):

@@ -205,7 +205,8 @@ class Estimator:
         runs: list[tuple[int, int, list[int]]] = []
         for tick in sorted(ticks):
             step, share = self._locate(tick)
-            first, last, sharing = step - lead * size, step + (share > 0) * size, []
+            first, last = step - lead * size, step + (share > 0) * size
+            sharing: list[int] = []
             if runs and first <= runs[-1][1]:
                 fits = last - runs[-1][0] < self.provider.longest_run * size
                 if fits or last <= runs[-1][1]:

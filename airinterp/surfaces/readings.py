@@ -23,13 +23,14 @@ def readings_between(timeline: Timeline, first: int, last: int) -> Rows:
         tick: (timeline.identity, tick, revision)
         for tick, revision in zip(timeline.ticks[rows], timeline.revisions[rows], strict=True)
     }
-    found = {tick: _steps.find(key) for tick, key in keys.items()}
-    if missing := [tick for tick, readings in found.items() if readings is None]:
+    found = {tick: kept for tick, key in keys.items() if (kept := _steps.find(key)) is not None}
+    if missing := [tick for tick in keys if tick not in found]:
         loaded = _load(timeline, missing[0], missing[-1])
-        edges = np.searchsorted(loaded["tick"], [missing, np.add(missing, 1)])
-        for tick, (start, stop) in zip(missing, edges.T, strict=True):
+        ticks = loaded["tick"].copy()
+        for tick in missing:
+            start, stop = np.searchsorted(ticks, [tick, tick + 1])
             found[tick] = _steps.keep(keys[tick], loaded[start:stop].copy())
-    return np.concatenate([np.empty(0, _ROW), *found.values()], dtype=_ROW)
+    return np.concatenate([np.empty(0, _ROW), *(found[tick] for tick in keys)], dtype=_ROW)
 
 
 def samples_between(timeline: Timeline, first: int, last: int) -> Samples | None:

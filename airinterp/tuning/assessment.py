@@ -18,7 +18,7 @@ from interpolation.validation import validate
 from interpolation.validation.holdout import Progress
 
 STEPS = 72
-# Validated first where there is no report yet: all 72 take minutes while the map is being built.
+# For a first report, since all 72 take minutes while the map is being built.
 FIRST_STEPS = 3
 
 # Renewed after every fold, and the longest that a killed worker holds up the next try.
@@ -29,6 +29,10 @@ _DAY = timedelta(days=1)
 def is_running(dataset: Dataset, pollutant: str) -> bool:
     leased = dataset.assessments.filter(pollutant=pollutant, leased_until__gt=timezone.now())
     return leased.exists()
+
+
+def has_report(dataset: Dataset, pollutant: str) -> bool:
+    return dataset.assessments.filter(pollutant=pollutant, finished__isnull=False).exists()
 
 
 def is_due(dataset: Dataset, pollutant: str) -> bool:
@@ -48,8 +52,8 @@ def is_due(dataset: Dataset, pollutant: str) -> bool:
     return grown or now >= last.finished + patience
 
 
-def assess(dataset: Dataset, pollutant: str) -> None:
-    """Does nothing if another worker is at it."""
+def assess(dataset: Dataset, pollutant: str, steps: int = STEPS) -> None:
+    """On the newest `steps`. Does nothing if another worker is at it."""
     Assessment.objects.get_or_create(dataset=dataset, pollutant=pollutant)
     row, now = dataset.assessments.filter(pollutant=pollutant), timezone.now()
     free = row.filter(Q(leased_until=None) | Q(leased_until__lt=now))
@@ -59,20 +63,15 @@ def assess(dataset: Dataset, pollutant: str) -> None:
     def renew(done: int, total: int) -> None:
         row.update(leased_until=timezone.now() + _LEASE)
 
-    def store(period: Period) -> None:
-        row.update(
-            report=_report(period, renew),
-            end=period.times[-1] if period else None,
-            steps=len(period),
-            revision=period.revision,
-            finished=timezone.now(),
-        )
-
-    whole = Period.of(dataset, pollutant, newest=STEPS)
-    if len(whole) >= 4 * FIRST_STEPS and row.filter(finished=None).exists():
-        store(Period.of(dataset, pollutant, newest=FIRST_STEPS))
-    store(whole)
-    row.update(leased_until=None)
+    period = Period.of(dataset, pollutant, newest=steps)
+    row.update(
+        report=_report(period, renew),
+        end=period.times[-1] if period else None,
+        steps=len(period),
+        revision=period.revision,
+        finished=timezone.now(),
+        leased_until=None,
+    )
 
 
 def _report(period: Period, progress: Progress) -> dict[str, Any]:

@@ -43,18 +43,31 @@ def assess(dataset_id: int, pollutant: str) -> None:
         assessment.assess(dataset, pollutant)
 
 
+@shared_task
+def assess_briefly(dataset_id: int, pollutant: str) -> None:
+    """Gives the page something to show. The next request asks for the rest."""
+    dataset = Dataset.objects.filter(pk=dataset_id).first()
+    if dataset is not None and not assessment.has_report(dataset, pollutant):
+        assessment.assess(dataset, pollutant, assessment.FIRST_STEPS)
+
+
 def request_assessment(dataset: Dataset, pollutant: str) -> bool:
     """Asks a worker for one if it is due, and says whether one is on its way."""
     if assessment.is_due(dataset, pollutant):
-        _send(dataset.pk, pollutant, dataset.version)
+        is_new = dataset.kind == Dataset.Kind.AIRNOW and not assessment.has_report(
+            dataset, pollutant
+        )
+        _send(dataset.pk, pollutant, dataset.version, briefly=is_new)
         return True
     return assessment.is_running(dataset, pollutant)
 
 
 @cached(TTLCache(1024, _RESEND_SECONDS), lock=threading.Lock())
-def _send(dataset_id: int, pollutant: str, version: int) -> None:
+def _send(dataset_id: int, pollutant: str, version: int, briefly: bool) -> None:
     """Cached, since a page that waits for the result asks every few seconds."""
     try:
-        assess.apply_async([dataset_id, pollutant], expires=10 * _RESEND_SECONDS)
+        # The queue for jobs gets little of the processor until a new install's frames are built.
+        task, queue = (assess_briefly, "ingest") if briefly else (assess, "jobs")
+        task.apply_async([dataset_id, pollutant], queue=queue, expires=10 * _RESEND_SECONDS)
     except (KombuError, OSError) as error:
         logger.warning("The broker is out of reach, so the validation must wait: %s", error)

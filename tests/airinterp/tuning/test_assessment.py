@@ -26,14 +26,14 @@ def sent(monkeypatch):
 
 
 def test_the_route_is_pending_until_a_worker_has_validated_every_method(load, client, sent):
-    dataset = load(0, 4, sites=12)
+    dataset = load(0, 4, table(), sites=12)
     for _ in range(2):
-        reply = ask(client, "accuracy")
+        reply = ask(client, "accuracy", dataset="table")
         assert (reply["reason"], reply["updating"], reply["results"]) == ("pending", True, [])
     assert sent == [[dataset.pk, "pm25"]]
 
     tasks.assess(*sent[0])
-    reply = ask(client, "accuracy")
+    reply = ask(client, "accuracy", dataset="table")
     assert (reply["reason"], reply["updating"], reply["scheme"]) == (None, False, "sites")
     assert (reply["start"], reply["end"], reply["sites"]) == (stamp(0), stamp(3), 12)
     results = {result["method"]["method"]: result for result in reply["results"]}
@@ -53,17 +53,22 @@ def test_the_route_is_pending_until_a_worker_has_validated_every_method(load, cl
             }
 
 
-def test_the_first_report_covers_a_few_steps_while_the_rest_are_validated(client, monkeypatch):
-    def report_on(period, progress):
-        replies.append(ask(client, "accuracy"))
-        return {"sites": len(period)}
-
-    replies = []
-    monkeypatch.setattr(assessment, "_report", report_on)
-    assessment.assess(store(dict.fromkeys(range(12), 5)), "pm25")
-    replies.append(ask(client, "accuracy"))
-    assert [(reply["reason"], reply["updating"], reply.get("sites")) for reply in replies] == [
-        ("pending", True, None),
+def test_airnows_first_report_is_brief_and_does_not_wait_behind_jobs(client, sent, monkeypatch):
+    monkeypatch.setattr(assessment, "_report", lambda period, _: {"sites": len(period)})
+    briefly = []
+    monkeypatch.setattr(
+        tasks.assess_briefly,
+        "apply_async",
+        lambda given, queue, **_: briefly.append((given, queue)),
+    )
+    dataset = store(dict.fromkeys(range(12), 5))
+    assert ask(client, "accuracy")["reason"] == "pending"
+    assert (briefly, sent) == ([([dataset.pk, "pm25"], "ingest")], [])
+    tasks.assess_briefly(dataset.pk, "pm25")
+    first = ask(client, "accuracy")
+    tasks.assess(*sent[0])
+    tasks.assess_briefly(dataset.pk, "pm25")  # A repeated message undoes nothing.
+    assert [(r["reason"], r["updating"], r["sites"]) for r in (first, ask(client, "accuracy"))] == [
         (None, True, 3),
         (None, False, 12),
     ]
