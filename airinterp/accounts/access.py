@@ -9,11 +9,11 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.cache import patch_cache_control
 
-from airinterp.middleware.layer import Layer
+from airinterp.middleware.base import Middleware
 from airinterp.refusals import is_for_programs, unauthenticated
 
 
-class Access(Layer):
+class Access(Middleware):
     """A route is closed unless its view says otherwise, so a new one cannot leak by oversight."""
 
     def __call__(self, request: Any) -> HttpResponseBase:

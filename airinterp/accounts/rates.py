@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from airinterp.accounts.clients import client_address
 from airinterp.accounts.counters import counter
 from airinterp.environment import Rate
-from airinterp.middleware.layer import Layer
+from airinterp.middleware.base import Middleware
 from airinterp.refusals import too_often
 
 # These hash a password or send a mail, which costs as much as a thousand point queries.
@@ -23,7 +23,7 @@ PASSWORD_RATE = Rate(60, 60)
 MAIL_RATE = Rate(10, 3600)
 
 
-class RateLimits(Layer):
+class RateLimits(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         for name, rate in _limits(request):
             count, left = counter(settings.REDIS_URL).count(name, rate.seconds)

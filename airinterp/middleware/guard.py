@@ -4,11 +4,11 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
-from airinterp.middleware.layer import Layer
+from airinterp.middleware.base import Middleware
 from airinterp.refusals import refuse
 
 
-class Guard(Layer):
+class Guard(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         length = request.META.get("CONTENT_LENGTH")
         if length and int(length) > settings.MAX_REQUEST_MB * 2**20:

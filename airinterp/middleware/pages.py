@@ -13,7 +13,8 @@ from airinterp.refusals import is_for_programs
 
 class Locale(LocaleMiddleware):
     def __call__(self, request: HttpRequest) -> Any:
-        if is_for_programs(request):
+        # Our part of the admin is in English alone, and Django's part would not match it.
+        if is_for_programs(request) or request.path_info.startswith("/admin/"):
             return self.get_response(request)
         try:
             return super().__call__(request)

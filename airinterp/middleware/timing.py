@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from prometheus_client import Histogram
 
-from airinterp.middleware.layer import Layer
+from airinterp.middleware.base import Middleware
 
 REQUEST_SECONDS = Histogram(
     "airinterp_request_seconds",
@@ -16,7 +16,7 @@ REQUEST_SECONDS = Histogram(
 )
 
 
-class RequestTimer(Layer):
+class RequestTimer(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         start = time.perf_counter()
         response = self.get_response(request)

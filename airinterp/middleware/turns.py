@@ -10,7 +10,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
-from airinterp.middleware.layer import Layer
+from airinterp.middleware.base import Middleware
 
 # Longer than several warm queries, and all that a cold one can hold up another.
 _PATIENCE_SECONDS = 0.01
@@ -18,7 +18,7 @@ _PATIENCE_SECONDS = 0.01
 _turn = threading.Lock()
 
 
-class Turns(Layer):
+class Turns(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         is_point = request.path_info == "/api/interp" and request.method == "GET"
         is_local = is_point and settings.EMBEDDED and not settings.REDIS_URL

@@ -75,10 +75,11 @@ def test_text_is_compressed_and_still_revalidates(client):
     assert client.get(path, headers=accept | {"If-None-Match": packed["ETag"]}).status_code == 304
 
 
-def test_the_api_stays_in_english_after_a_page_in_spanish(client):
+def test_the_api_and_the_admin_stay_in_english_after_a_page_in_spanish(client):
     spanish = {"Accept-Language": "es"}
     assert 'lang="es" data-theme' in client.get("/accounts/login", headers=spanish).text
     assert "is required" in post(client, "/api/auth/login", headers=spanish).text
+    assert "Username" in client.get("/admin/login/", headers=spanish).text
 
 
 def test_an_unknown_host_name_is_told_the_setting(client):

@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 
-class Layer:
+class Middleware:
     """Django's `MiddlewareMixin` without its asynchronous half."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
