@@ -36,17 +36,19 @@ def sites(rows: pl.LazyFrame, most: int) -> dict[str, Any]:
         cs.by_name("value", require_all=False).mean(),
         cs.by_name("population", require_all=False).sum(),
     )
-    grouped = rows.group_by("lon", "lat", maintain_order=True).agg(*figures, rows=pl.len())
-    found = grouped.collect(engine="streaming")
+    positions = rows.select("lon", "lat").unique(maintain_order=True).collect(engine="streaming")
+    shown = positions.gather_every(math.ceil(len(positions) / most)).lazy()
+    kept = rows.join(shown, on=["lon", "lat"], how="semi", maintain_order="left")
+    found = kept.group_by("lon", "lat", maintain_order=True).agg(*figures, rows=pl.len())
     features = [
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": [site.pop("lon"), site.pop("lat")]},
             "properties": site,
         }
-        for site in found.gather_every(math.ceil(len(found) / most)).to_dicts()
+        for site in found.collect(engine="streaming").to_dicts()
     ]
-    return {"type": "FeatureCollection", "total": len(found), "features": features}
+    return {"type": "FeatureCollection", "total": len(positions), "features": features}
 
 
 def _steps_of(
