@@ -31,6 +31,12 @@ def screen(request, screens, console_errors):
 
 
 @pytest.fixture
+def desktop(request, screens, console_errors):
+    with _lent(screens["desktop"], request.session, console_errors) as screen:
+        yield screen
+
+
+@pytest.fixture
 def phone(request, screens, console_errors):
     with _lent(screens["phone"], request.session, console_errors) as screen:
         yield screen

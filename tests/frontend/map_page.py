@@ -40,9 +40,13 @@ class MapPage:
         self.page, self.url, self.phone = page, url, size == "phone"
         self.errors = []
         page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda said: said.type == "error" and self.errors.append(str(said)))
+        page.on("console", self._note)
         page.set_viewport_size(SIZES[size])
         page.add_init_script(f"Date.now = () => {NOW.timestamp() * 1000}")
+
+    def _note(self, message):
+        if message.type == "error":
+            self.errors.append(f"{message.text} ({message.location['url']})")
 
     def __getitem__(self, name):
         return self.page.locator(f"#{name}")

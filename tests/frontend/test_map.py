@@ -306,17 +306,6 @@ def test_the_view_is_shared_as_a_link_files_a_call_and_a_frame(screen, site, oth
     expect(embedded.locator("#time")).to_have_attribute("datetime", iso(HOURS[5]))
 
 
-def test_it_speaks_spanish(screen):
-    screen.go(place=at("Coast"), method="idw")
-    expect(screen["category"]).to_have_text("Moderate from Ozone")
-    screen.open_menu()
-    screen.button("Español").click()
-    expect(screen.page.locator("html")).to_have_attribute("lang", "es")
-    expect(screen["category"]).to_have_text("Moderada por Ozono")
-    expect(screen["search"]).to_have_attribute("placeholder", "Ciudad o código postal")
-    assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
 def test_a_monitor_shows_its_own_history_and_its_name_stays_text(screen):
     screen.page.emulate_media(reduced_motion="no-preference")
     screen.open(view="33.8,-84.2,10", method="idw")
@@ -384,11 +373,22 @@ def test_a_value_in_the_address_that_makes_no_sense_is_dropped(phone):
     expect(phone["messages"]).to_contain_text("There is no data for the time in this link.")
 
 
+def test_it_speaks_spanish(screen):
+    screen.go(place=at("Coast"), method="idw")
+    expect(screen["category"]).to_have_text("Moderate from Ozone")
+    screen.open_menu()
+    screen.button("Español").click()
+    expect(screen.page.locator("html")).to_have_attribute("lang", "es")
+    expect(screen["category"]).to_have_text("Moderada por Ozono")
+    expect(screen["search"]).to_have_attribute("placeholder", "Ciudad o código postal")
+    assert screen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
 def test_only_sound_saved_places_are_kept(phone):
     lon, lat, _ = SITES["Midtown"]
     sound = [{"name": {}, "lat": lat, "lon": lon}, *[{"name": "Home", "lat": 34, "lon": -84}] * 9]
     stored = [None, 7, {"lat": "33", "lon": 0}, {"name": "Far", "lat": 99, "lon": 0}, *sound]
-    phone.go(method="idw")
+    phone.page.goto(f"{phone.url}/static/frontend/logo.svg")
     phone.page.evaluate(
         "text => localStorage.setItem('airinterp.places', text)", json.dumps(stored)
     )

@@ -4,34 +4,39 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.frontend.accessibility import assert_accessible
+from tests.frontend.map_page import SIZES
 from tests.support.readings import store
 
 PUBLIC = ["/accounts/login", "/accounts/password/reset", "/accuracy", "/api/docs"]
 PRIVATE = ["/accounts/", "/accounts/password", "/workbench"]
+LOOKS = [("phone", "dark"), ("desktop", "light")]
 
 
-def check(page, address, drawn="h1"):
+def check(page, address, drawn="h1", looks=LOOKS):
     page.goto(address)
     expect(page.locator(drawn).first).to_be_attached()
     assert page.url.startswith(address)
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
-    assert_accessible(page)
+    for size, scheme in looks:
+        page.set_viewport_size(SIZES[size])
+        page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
+        # Scripts that follow the size or the theme hear of it with the next frame.
+        page.evaluate("new Promise(requestAnimationFrame)")
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
+        assert_accessible(page)
 
 
-def test_every_page_fits_the_screen_and_passes_axe(screen, console_errors):
-    page = screen.page
-    page.emulate_media(color_scheme="dark" if screen.phone else "light")
-    check(page, f"{screen.url}/nowhere", "h1:text('Page not found')")
+def test_every_page_fits_both_screens_and_passes_axe(site, page, console_errors):
+    check(page, f"{site.url}/nowhere", "h1:text('Page not found')")
     assert "404" in console_errors.pop()
     for path in [*PUBLIC, "/accounts/signup"]:
-        check(page, screen.url + path, ".opblock" if path == "/api/docs" else "h1")
-    page.locator("[name=username]").fill(f"reader-{screen.phone}")
+        check(page, site.url + path, ".opblock" if path == "/api/docs" else "h1")
+    page.locator("[name=username]").fill("reader")
     for field in page.locator("[type=password]").all():
         field.fill("tall green hedge")
     with page.expect_navigation():
         field.press("Enter")
     for path in PRIVATE:
-        check(page, screen.url + path)
+        check(page, site.url + path, "#data:visible" if path == "/workbench" else "h1")
 
 
 def test_our_admin_pages_fit_the_screen_and_pass_axe(live_server, client, admin_user, page):
@@ -41,12 +46,11 @@ def test_our_admin_pages_fit_the_screen_and_pass_axe(live_server, client, admin_
     page.context.add_cookies(
         [{"name": session.key, "value": session.value, "url": live_server.url}]
     )
-    check(page, f"{live_server.url}/admin/")
-    check(page, f"{live_server.url}/admin/jobs/job/")
-    page.set_viewport_size({"width": 360, "height": 700})
-    page.emulate_media(color_scheme="dark")
-    check(page, f"{live_server.url}/admin/jobs/job/download/")
-    check(page, f"{live_server.url}/admin/ingest/site/", ".leaflet-land-pane canvas")
+    admin, (phone, desktop) = f"{live_server.url}/admin", ([look] for look in LOOKS)
+    check(page, f"{admin}/", looks=desktop)
+    check(page, f"{admin}/jobs/job/", looks=desktop)
+    check(page, f"{admin}/jobs/job/download/", looks=phone)
+    check(page, f"{admin}/ingest/site/", ".leaflet-land-pane canvas", phone)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.frontend.accessibility import assert_accessible
+from tests.frontend.map_page import SIZES
 from tests.support.processes import wait_until
 from tests.support.workbench import MEASUREMENTS, PLACES, TRACK
 
@@ -22,10 +23,13 @@ def service(site):
     site.worker.kill()
 
 
-@pytest.fixture(autouse=True)
-def _hold_still(page):
-    """Spinners would take the processor from the worker, and axe would meet colours in mid-fade."""
-    page.emulate_media(reduced_motion="reduce")
+@pytest.fixture
+def page(desktop):
+    """In the module's one profile, which has the scripts at hand and no moving spinners."""
+    yield desktop.page
+    desktop.page.goto("about:blank")
+    desktop.page.set_viewport_size(SIZES["desktop"])
+    desktop.page.context.set_offline(False)
 
 
 def sign_up(page, service, name):
