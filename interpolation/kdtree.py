@@ -20,7 +20,7 @@ from interpolation.threads import spread
 TIE = (1 + 1e-9) ** 2
 
 # Methods that solve a system give no estimate where more than this tie with the last neighbour.
-MOST_TIES = 128
+MAX_TIES = 128
 
 EVERY_POINT = np.empty(0, np.bool_)
 

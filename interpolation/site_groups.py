@@ -13,7 +13,7 @@ from interpolation.kdtree import KDTree, search
 
 SEPARATION_KM = 1.0
 
-_MOST_CLOSE_PAIRS = 20_000_000
+_MAX_CLOSE_PAIRS = 20_000_000
 
 
 def site_groups(
@@ -38,13 +38,13 @@ def site_groups(
 
 
 def _too_dense(points: Floats, separation: float) -> bool:
-    if len(points) ** 2 <= _MOST_CLOSE_PAIRS:
+    if len(points) ** 2 <= _MAX_CLOSE_PAIRS:
         return False
     # Importing this takes longer than tuning on a national hour, so only large networks do.
     from scipy.spatial import cKDTree
 
     tree = cKDTree(points)
-    return tree.count_neighbors(tree, separation) > _MOST_CLOSE_PAIRS
+    return tree.count_neighbors(tree, separation) > _MAX_CLOSE_PAIRS
 
 
 @kernel

@@ -15,7 +15,7 @@ from airinterp.api.jobs import IDEMPOTENCY_KEY, idempotency_key, key_reused
 from airinterp.api.serializers import ErrorSerializer
 from airinterp.streams.intake import KeyReused, accept
 from airinterp.streams.models import Stream
-from airinterp.streams.parsing.body import MOST_BYTES, MOST_READINGS, TooMany, read_body
+from airinterp.streams.parsing.body import MAX_BYTES, MAX_READINGS, TooMany, read_body
 from airinterp.streams.parsing.parser import READ_OPTIONS
 from airinterp.streams.queues.base import QueueFull, QueueUnavailable
 from ingest.formats.options import OPTIONS, ReadOptions
@@ -24,7 +24,7 @@ from ingest.models import Dataset
 logger = logging.getLogger(__name__)
 
 _OPTIONS = [name for name in READ_OPTIONS if name != "pollutant"]
-_TOO_LARGE = f"A batch may have {MOST_READINGS:,} readings and {MOST_BYTES:,} bytes. Split it."
+_TOO_LARGE = f"A batch may have {MAX_READINGS:,} readings and {MAX_BYTES:,} bytes. Split it."
 
 
 class PushedReadingSerializer(serializers.Serializer):
@@ -94,8 +94,8 @@ def _body(request: Request) -> bytes:
     if request.content_type.startswith("multipart/"):
         message = "Send the readings as the body itself, as curl's --data-binary does."
         raise ApiError(415, "unsupported_media_type", message)
-    body = request._request.read(MOST_BYTES + 1)
-    if len(body) > MOST_BYTES:
+    body = request._request.read(MAX_BYTES + 1)
+    if len(body) > MAX_BYTES:
         raise ApiError(413, "too_large", _TOO_LARGE)
     if not body:
         raise ApiError(400, "bad_file", "The body is empty, or came with no Content-Length.")

@@ -44,7 +44,7 @@ def interpolate(
     *,
     zone: tzinfo | None = None,
     palette: str = "aqi",
-    most_values: int = sizes.MOST_VALUES,
+    most_values: int = sizes.MAX_VALUES,
     progress: Progress | None = None,
 ) -> Outcome:
     """Writes every target at `times`, or at its own time if it has one, as the extension says.

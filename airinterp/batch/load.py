@@ -18,7 +18,7 @@ from ingest.store import Written, write_frame
 from interpolation.distance import require_degrees
 from interpolation.errors import InterpolationError
 
-MOST_STEPS = 200_000
+MAX_STEPS = 200_000
 
 _PERIODS = {timedelta(hours=1): "hourly", timedelta(days=1): "daily"}
 
@@ -92,8 +92,8 @@ def _step(quantities: Sequence[Measurements]) -> timedelta:
 def _storable(measurements: Measurements, step: timedelta) -> pl.DataFrame:
     frame = measurements.frame
     require_degrees(frame["lon"].to_numpy(), frame["lat"].to_numpy())
-    if (steps := frame["time"].dt.truncate(step).n_unique()) > MOST_STEPS:
-        cause = f"it has {steps:,} time steps, and the limit is {MOST_STEPS:,}; load it in parts"
+    if (steps := frame["time"].dt.truncate(step).n_unique()) > MAX_STEPS:
+        cause = f"it has {steps:,} time steps, and the limit is {MAX_STEPS:,}; load it in parts"
         raise FormatError(measurements.source, None, cause)
     lon = pl.col("lon")
     return frame.with_columns(pl.when(lon.abs() > 180).then(lon - 360 * lon.sign()).otherwise(lon))

@@ -8,11 +8,11 @@ from ingest.formats.places import Places
 from interpolation.errors import InterpolationError
 from interpolation.grid import Grid
 
-MOST_VALUES = 2_500_000_000
-MOST_CELLS = 25_000_000
-MOST_ACROSS = 500_000
-_MOST_VALUES_IN = {".geojson": 20_000_000}
-_MOST_STEPS_IN = {".gif": 2_000, ".tif": 20_000, ".tiff": 20_000}
+MAX_VALUES = 2_500_000_000
+MAX_CELLS = 25_000_000
+MAX_ACROSS = 500_000
+_MAX_VALUES_IN = {".geojson": 20_000_000}
+_MAX_STEPS_IN = {".gif": 2_000, ".tif": 20_000, ".tiff": 20_000}
 
 
 def count_places(targets: Places | Grid) -> int:
@@ -29,9 +29,9 @@ def check_output(output: str | Path, targets: Places | Grid) -> None:
         raise InterpolationError(message, "output")
 
 
-def check_size(output: str | Path, places: int, steps: int, most_values: int = MOST_VALUES) -> None:
+def check_size(output: str | Path, places: int, steps: int, most_values: int = MAX_VALUES) -> None:
     extension = extension_of(output)
-    most_values = min(most_values, _MOST_VALUES_IN.get(extension, most_values))
+    most_values = min(most_values, _MAX_VALUES_IN.get(extension, most_values))
     if places * steps > most_values:
         raise InterpolationError(
             f"{counted(places, 'place')} at {counted(steps, 'time')} is {places * steps:,} values, "
@@ -39,7 +39,7 @@ def check_size(output: str | Path, places: int, steps: int, most_values: int = M
             "Give a shorter period or fewer places.",
             "end",
         )
-    if steps > (most_steps := _MOST_STEPS_IN.get(extension, steps)):
+    if steps > (most_steps := _MAX_STEPS_IN.get(extension, steps)):
         raise InterpolationError(
             f"That is {steps:,} time steps, and the limit for {extension} is {most_steps:,}. "
             "Give a shorter period or a longer --step, or write .nc.",
@@ -48,10 +48,10 @@ def check_size(output: str | Path, places: int, steps: int, most_values: int = M
 
 
 def _check_grid(grid: Grid) -> None:
-    if count_places(grid) > MOST_CELLS or max(grid.shape) > MOST_ACROSS:
+    if count_places(grid) > MAX_CELLS or max(grid.shape) > MAX_ACROSS:
         raise InterpolationError(
             f"The grid is {grid.width:,.12g} by {grid.height:,.12g} cells, and the limit is "
-            f"{MOST_CELLS:,} in all and {MOST_ACROSS:,} a side. "
+            f"{MAX_CELLS:,} in all and {MAX_ACROSS:,} a side. "
             "Give a larger cell or a smaller area.",
             "grid",
         )

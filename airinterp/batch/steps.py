@@ -9,7 +9,7 @@ from interpolation.arrays import DAY, HOUR, TIME, Times
 from interpolation.errors import InterpolationError
 from interpolation.parameters import PARAMETERS
 
-MOST_STEPS = 100_000
+MAX_STEPS = 100_000
 
 Moment = np.datetime64 | None
 
@@ -91,9 +91,9 @@ def _few(times: Times) -> Times:
 
 
 def _require_few(count: int) -> None:
-    if count > MOST_STEPS:
+    if count > MAX_STEPS:
         raise InterpolationError(
-            f"That is {count:,} time steps, and the limit is {MOST_STEPS:,}. "
+            f"That is {count:,} time steps, and the limit is {MAX_STEPS:,}. "
             "Give a shorter period or a longer --step.",
             "step",
         )

@@ -25,7 +25,7 @@ Moment = np.datetime64 | None
 MARGIN_STEPS = 24 * 7
 
 _EARLIEST, _LATEST = np.array(["0001-01-01", "9999-12-31"], TIME)
-_MOST_NAMED = 20
+_MAX_NAMED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Holdings:
 def find_dataset(name: str) -> Dataset:
     if dataset := Dataset.objects.filter(name=name).first():
         return dataset
-    known = Dataset.objects.order_by("name").values_list("name", flat=True)[:_MOST_NAMED]
+    known = Dataset.objects.order_by("name").values_list("name", flat=True)[:_MAX_NAMED]
     hint = f"--dataset takes {', '.join(known)}" if known else "ingest or load makes one"
     raise InterpolationError(f"There is no dataset {quoted(name)}; {hint}", "dataset")
 

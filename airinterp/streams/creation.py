@@ -11,7 +11,7 @@ from airinterp.streams.models import Stream
 from ingest.models import Dataset
 from interpolation.errors import InterpolationError
 
-MOST_CELLS = 4_000_000
+MAX_CELLS = 4_000_000
 # One consumer draws every user's streams, so none may ask for a search without end.
 _WIDEST_SEARCH = {"neighbors": 64, "radius": 64}
 
@@ -63,8 +63,8 @@ def stream_to_feed(name: str, definition: Definition, unit: str, simulated: bool
 
 def _check_servable(definition: Definition) -> None:
     grid = definition.grid
-    if grid.width * grid.height > MOST_CELLS:
-        message = f"A stream's grid may have {MOST_CELLS:,} cells at most. Use larger cells."
+    if grid.width * grid.height > MAX_CELLS:
+        message = f"A stream's grid may have {MAX_CELLS:,} cells at most. Use larger cells."
         raise InterpolationError(message, "grid")
     if not (grid.south >= -90 and grid.north <= 90 and -180 <= grid.west < 180):
         raise InterpolationError("A dataset's grid must be in degrees, west from -180.", "grid")

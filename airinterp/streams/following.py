@@ -14,7 +14,7 @@ from airinterp.streams.pipeline import Pipeline, Sink
 from ingest.formats.errors import FormatError
 from ingest.formats.files import name_of
 from ingest.formats.options import ReadOptions
-from interpolation.streaming.windows import MOST_READINGS, MOST_WINDOWS
+from interpolation.streaming.windows import MAX_READINGS, MAX_WINDOWS
 
 _HOPELESS = 1000
 _REPORT_SECONDS = 10
@@ -89,8 +89,8 @@ def _report(
         "ended; sort the input by time, or raise --lateness.",
         "future": f"Far-future readings left out: {{:,}}. They were over {horizon} ahead of the "
         "others or of this machine's clock; check --timezone, or raise --horizon.",
-        "closed_early": f"Windows closed early: {{:,}}. At most {MOST_READINGS:,} readings in "
-        f"{MOST_WINDOWS:,} windows can be open; shorten --window or --lateness.",
+        "closed_early": f"Windows closed early: {{:,}}. At most {MAX_READINGS:,} readings in "
+        f"{MAX_WINDOWS:,} windows can be open; shorten --window or --lateness.",
     }
     sentences = [cause.format(counts[name]) for name, cause in causes.items() if counts[name]]
     for sentence in sentences:

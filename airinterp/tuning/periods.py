@@ -11,8 +11,8 @@ from ingest.models import Dataset, Step
 from ingest.store import read_frame
 from interpolation.samples import Samples
 
-_MOST_READINGS = 250_000
-_MOST_BLOCKS = 7
+_MAX_READINGS = 250_000
+_MAX_BLOCKS = 7
 _SHORTEST_BLOCK = 12
 
 
@@ -57,10 +57,10 @@ class Period:
         return Samples(frame["lon"], frame["lat"], frame["time"], frame["value"])
 
     def _blocks(self) -> list[tuple[datetime, datetime]]:
-        if self.readings <= _MOST_READINGS:
+        if self.readings <= _MAX_READINGS:
             return [(self.times[0], self.times[-1])] if self.times else []
-        affordable = max(1, len(self) * _MOST_READINGS // self.readings)
-        count = min(_MOST_BLOCKS, max(1, affordable // _SHORTEST_BLOCK))
+        affordable = max(1, len(self) * _MAX_READINGS // self.readings)
+        count = min(_MAX_BLOCKS, max(1, affordable // _SHORTEST_BLOCK))
         lasts = [len(self) * (number + 1) // count - 1 for number in range(count)]
         return [(self.times[last - affordable // count + 1], self.times[last]) for last in lasts]
 

@@ -25,7 +25,7 @@ FORMATS = (".png", ".svg", ".pdf")
 _INK, _FAINT = "#15212d", "#dde3e9"
 _COLOURS = ("#0f5fa8", "#d55e00", "#00875f", "#a8508a", "#b58900")
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#b9d5ee", "#0f5fa8", "#0a1c33"])
-_MOST_DOTS = 3000
+_MAX_DOTS = 3000
 _IN_UNITS = ("mae", "rmse", "bias")
 
 
@@ -77,7 +77,7 @@ def _agreement(axes: Axes, done: Validation, unit: str) -> None:
         return
     low, high = _span(np.concatenate([observed, estimated]))
     shown = (np.minimum(observed, estimated) >= low) & (np.maximum(observed, estimated) <= high)
-    if len(observed) <= _MOST_DOTS:
+    if len(observed) <= _MAX_DOTS:
         axes.scatter(observed, estimated, 14, _COLOURS[0], alpha=0.55, linewidths=0)
     else:
         edges = _edges(observed, low, high)
@@ -102,7 +102,7 @@ def _agreement(axes: Axes, done: Validation, unit: str) -> None:
 
 def _span(values: Floats) -> tuple[float, float]:
     """Among many readings, a few extreme ones would squeeze the rest into a corner."""
-    tail = 0.0005 if len(values) > 2 * _MOST_DOTS else 0
+    tail = 0.0005 if len(values) > 2 * _MAX_DOTS else 0
     low, high = np.quantile(values, [tail, 1 - tail])
     margin = 0.04 * (high - low) if high - low > 1e-9 * abs(high) else max(1, 0.1 * abs(high))
     return low - margin, high + margin

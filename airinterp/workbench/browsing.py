@@ -14,7 +14,7 @@ from airinterp.workbench.storage import scanned, stored
 from ingest.models import Dataset, Step
 from ingest.store import read_frame
 
-MOST_SITES = 5_000
+MAX_SITES = 5_000
 
 _READING_COLUMNS = ("site", "name", "lon", "lat", "time", "value")
 

@@ -18,16 +18,16 @@ from ingest.formats.limits import MEGABYTE, Limits, megabytes
 from ingest.models import Step
 
 READING = Limits(unpacked_bytes=1_000 * MEGABYTE, rows=5_000_000)
-MOST_OUTPUT_VALUES = 100_000_000
-MOST_STUDY_VALUES = 1_000_000_000
-MOST_SETTINGS = 200
-MOST_HOURS = 6
+MAX_OUTPUT_VALUES = 100_000_000
+MAX_STUDY_VALUES = 1_000_000_000
+MAX_SETTINGS = 200
+MAX_HOURS = 6
 
-MOST_UPLOADS = 20
-MOST_STREAMS = 20
-MOST_JOBS = 1_000
-MOST_ACTIVE_JOBS = 10
-MOST_STORED_BYTES = 10_000 * MEGABYTE
+MAX_UPLOADS = 20
+MAX_STREAMS = 20
+MAX_JOBS = 1_000
+MAX_ACTIVE_JOBS = 10
+MAX_STORED_BYTES = 10_000 * MEGABYTE
 # What a dataset's reading counts as. PostgreSQL takes about so much, with its index.
 BYTES_A_READING = 100
 
@@ -37,16 +37,16 @@ def stated() -> dict[str, int]:
         "upload_bytes": settings.MAX_REQUEST_MB * 2**20,
         "unpacked_bytes": READING.unpacked_bytes,
         "rows": READING.rows,
-        "output_values": MOST_OUTPUT_VALUES,
-        "study_values": MOST_STUDY_VALUES,
-        "settings": MOST_SETTINGS,
+        "output_values": MAX_OUTPUT_VALUES,
+        "study_values": MAX_STUDY_VALUES,
+        "settings": MAX_SETTINGS,
         "neighbors": MAX_NEIGHBORS,
-        "job_hours": MOST_HOURS,
-        "uploads": MOST_UPLOADS,
-        "streams": MOST_STREAMS,
-        "jobs": MOST_JOBS,
-        "active_jobs": MOST_ACTIVE_JOBS,
-        "stored_bytes": MOST_STORED_BYTES,
+        "job_hours": MAX_HOURS,
+        "uploads": MAX_UPLOADS,
+        "streams": MAX_STREAMS,
+        "jobs": MAX_JOBS,
+        "active_jobs": MAX_ACTIVE_JOBS,
+        "stored_bytes": MAX_STORED_BYTES,
         "result_days": settings.JOB_DAYS,
     }
 
@@ -75,13 +75,13 @@ def stored_bytes(user: Any) -> int:
 
 
 def free_bytes(user: Any) -> int:
-    return MOST_STORED_BYTES - stored_bytes(user)
+    return MAX_STORED_BYTES - stored_bytes(user)
 
 
 def lack_of_space(free: int) -> str:
     return (
         f"This needs more than the {megabytes(max(free, 0))} that is left of your "
-        f"{megabytes(MOST_STORED_BYTES)}. Ask for less, or delete uploads, results or streams."
+        f"{megabytes(MAX_STORED_BYTES)}. Ask for less, or delete uploads, results or streams."
     )
 
 
@@ -91,15 +91,15 @@ def require_space(user: Any, size: int = 1) -> None:
 
 
 def require_room_for_upload(user: Any, size: int) -> None:
-    if Upload.objects.filter(owner=user).count() >= MOST_UPLOADS:
-        raise _too_many("too_many_uploads", MOST_UPLOADS, "uploads")
+    if Upload.objects.filter(owner=user).count() >= MAX_UPLOADS:
+        raise _too_many("too_many_uploads", MAX_UPLOADS, "uploads")
     require_space(user, size)
 
 
 def require_room_for_stream(user: Any, stream: Stream) -> None:
     """In the transaction that has made it, so that a refusal undoes it."""
-    if not user.is_staff and Stream.objects.filter(dataset__owner=user).count() > MOST_STREAMS:
-        raise _too_many("too_many_streams", MOST_STREAMS, "streams")
+    if not user.is_staff and Stream.objects.filter(dataset__owner=user).count() > MAX_STREAMS:
+        raise _too_many("too_many_streams", MAX_STREAMS, "streams")
     if (free := free_bytes(user)) < 0:
         advice = f"Its {stream.windows_kept:,} windows would take {megabytes(stream.full_size)}."
         message = f"{advice} {lack_of_space(free + stream.full_size)}"
@@ -110,11 +110,11 @@ def require_room_for_job(user: Any, *, is_new: bool = True) -> None:
     if user.is_staff:
         return
     jobs = Job.objects.filter(owner=user)
-    if jobs.filter(state__in=Job.ACTIVE).count() >= MOST_ACTIVE_JOBS:
-        message = f"You have {MOST_ACTIVE_JOBS} unfinished jobs. Wait for one, or cancel one."
+    if jobs.filter(state__in=Job.ACTIVE).count() >= MAX_ACTIVE_JOBS:
+        message = f"You have {MAX_ACTIVE_JOBS} unfinished jobs. Wait for one, or cancel one."
         raise ApiError(429, "too_many_jobs", message, wait=30)
-    if is_new and jobs.count() >= MOST_JOBS:
-        raise _too_many("too_many_jobs", MOST_JOBS, "jobs")
+    if is_new and jobs.count() >= MAX_JOBS:
+        raise _too_many("too_many_jobs", MAX_JOBS, "jobs")
 
 
 def _too_many(code: str, most: int, things: str) -> ApiError:

@@ -138,7 +138,7 @@ class Order(Strict):
 class UsersKind(Kind):
     """A kind of job that any user can start."""
 
-    most_hours = limits.MOST_HOURS
+    most_hours = limits.MAX_HOURS
 
 
 def require_few_neighbors(methods: Iterable[Method]) -> None:

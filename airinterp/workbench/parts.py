@@ -15,7 +15,7 @@ from django.conf import settings
 # Each part reads the measurements and fits the method again, so small ones would not pay.
 VALUES_A_PART = 20_000_000
 # With no Redis there is one worker, and a whole job already uses all its cores.
-MOST_PARTS = 8 if settings.REDIS_URL else 1
+MAX_PARTS = 8 if settings.REDIS_URL else 1
 
 _STORAGE = ("chunks", "compression", "compression_opts", "shuffle")
 
@@ -24,7 +24,7 @@ Part = Sequence[int]  # Its index, and the number of parts.
 
 def plan(values: int, length: Callable[[], int]) -> list[Part]:
     """`length` gives that of the axis to cut along, and is only asked of a big job."""
-    count = min(math.ceil(values / VALUES_A_PART), MOST_PARTS)
+    count = min(math.ceil(values / VALUES_A_PART), MAX_PARTS)
     count = max(min(count, length()), 1) if count > 1 else 1
     return [(index, count) for index in range(count)]
 

@@ -34,7 +34,7 @@ OPTIONS_OF: dict[str, tuple[str, ...]] = {
 }
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _LONGEST_CELL = 5, 100, 200
-_MOST_LAYOUTS = 20
+_MAX_LAYOUTS = 20
 _HELD_WHOLE = (b"PK", b"PAR1")
 
 Summary = dict[str, Any]
@@ -134,7 +134,7 @@ _READERS = {
 
 
 def _account(notes: tuple[str, ...], *layouts: FileLayout | None) -> Summary:
-    told = [asdict(layout) for layout in layouts[:_MOST_LAYOUTS] if layout]
+    told = [asdict(layout) for layout in layouts[:_MAX_LAYOUTS] if layout]
     return {"notes": notes, "files": len(layouts), "layouts": told}
 
 

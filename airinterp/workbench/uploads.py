@@ -104,7 +104,7 @@ def read(upload: Upload) -> None:
         raise
     with storage.scratch() as folder:
         frame.write_parquet(folder / "rows", row_group_size=50_000)
-        sites = browsing.sites(frame.lazy(), browsing.MOST_SITES)
+        sites = browsing.sites(frame.lazy(), browsing.MAX_SITES)
         (folder / "sites").write_text(json.dumps(storable(sites)))
         storage.keep(upload, folder / "rows", upload.table)
         storage.keep(upload, folder / "sites", upload.sites)

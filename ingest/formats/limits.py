@@ -7,10 +7,10 @@ MEGABYTE = 1_000_000
 LONGEST_LINE = MEGABYTE
 # An id is written out again with each of its estimates.
 LONGEST_ID = 200
-MOST_COLUMNS = 2_000
-MOST_FILES = 20_000
-MOST_CELLS = 30_000_000
-MOST_POINTS = 5_000_000
+MAX_COLUMNS = 2_000
+MAX_FILES = 20_000
+MAX_CELLS = 30_000_000
+MAX_POINTS = 5_000_000
 DEEPEST_PACKING = 3
 # EPA's repetitive files unpack to about 35 times their size, and a deflate bomb to 1,000 times.
 HIGHEST_RATIO = 200
@@ -21,7 +21,7 @@ LARGEST_HELD = 500 * MEGABYTE
 DECODING_SECONDS = 120
 # An hour of AirNow takes 1 MB and 10,000 lines, and its site list three times that.
 LARGEST_AIRNOW = 64 * MEGABYTE
-MOST_AIRNOW_LINES = 1_000_000
+MAX_AIRNOW_LINES = 1_000_000
 
 
 @dataclass(frozen=True)

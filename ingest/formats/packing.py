@@ -120,8 +120,8 @@ def unpack(data: bytes, name: str, limit: int = limits.LARGEST_HELD) -> bytes:
 
 
 def check_files(name: str, count: int) -> None:
-    if count > limits.MOST_FILES:
-        cause = f"it holds more than the limit of {limits.MOST_FILES:,} files; give fewer at a time"
+    if count > limits.MAX_FILES:
+        cause = f"it holds more than the limit of {limits.MAX_FILES:,} files; give fewer at a time"
         raise FormatError(name, None, cause)
 
 

@@ -11,7 +11,7 @@ from interpolation.auto.tuning import LOG_ODDS, AutoTuning
 
 # Intervals never narrow with unrest, remoteness or level, whatever a week's errors suggest.
 _LOWEST_POWERS, _HIGHEST_POWERS = (0.3, 0.05, 0.0), (1.2, 1.0, 1.0)
-_MOST_NEWTON_STEPS, _LONGEST_NEWTON_STEP = 20, 0.25
+_MAX_NEWTON_STEPS, _LONGEST_NEWTON_STEP = 20, 0.25
 # The default quantiles count as this many readings.
 _PRIOR_READINGS = 30
 _GAP_STEPS, _GAP_SHARE, _GAP_LEVEL = 20, 0.1, 0.9
@@ -74,7 +74,7 @@ def _powers(logs: Floats, sizes: Floats, tuning: AutoTuning) -> Floats:
 
     powers = start
     # Newton's method. Importing SciPy's optimisers would take longer than tuning a national hour.
-    for _ in range(_MOST_NEWTON_STEPS):
+    for _ in range(_MAX_NEWTON_STEPS):
         scaled = sizes * np.exp(-np.einsum("i,in->n", powers, logs))
         # A faulty monitor's errors would otherwise decide it all.
         scaled = np.minimum(scaled, np.quantile(scaled, 0.995)) + 1e-12

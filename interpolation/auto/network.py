@@ -16,7 +16,7 @@ from interpolation.samples import Samples
 # Longitude + i latitude, which sorts as sites do.
 Positions = NDArray[np.complex128]
 
-_MOST_STEPS = 7
+_MAX_STEPS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ class Network:
     def surroundings(self, tick: int) -> Surroundings:
         """Reads no sample further than `lag` from `tick`."""
         limit = lag_ticks(self.lag)
-        side = min(_MOST_STEPS, limit // self.step)
+        side = min(_MAX_STEPS, limit // self.step)
         offsets = np.arange(-side, side + 1) * self.step
         # Off the steps, a reading is the line between two that are less than a step away.
         slack = np.minimum(self.step - 1, limit - np.abs(offsets))

@@ -18,7 +18,7 @@ Table = TypeVar("Table", Screened, History)
 
 _FOLDS = 5
 _READINGS = 16_000
-_MOST_ROUNDS = 400
+_MAX_ROUNDS = 400
 _GAP_READINGS = 8000
 _ROUNDS_PER_BATCH = 20
 
@@ -61,7 +61,7 @@ def site_trials(network: Network, group: Indices, tuning: AutoTuning) -> SiteTri
     samples = network.samples
     steps = samples.steps.view(np.int64)
     wanted = _FOLDS * _READINGS * len(steps) // len(samples)
-    count = min(max(wanted, _FOLDS), _MOST_ROUNDS, _FOLDS * len(steps))
+    count = min(max(wanted, _FOLDS), _MAX_ROUNDS, _FOLDS * len(steps))
     ticks = steps[np.arange(count) * len(steps) // count]
     fold = np.random.default_rng(0).permutation(group.max() + 1)[group] % _FOLDS
 

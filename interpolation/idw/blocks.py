@@ -21,7 +21,7 @@ from interpolation.lanes import WIDTH, Lanes, every, lane_rows, load, root, some
 from interpolation.squares import SHORT_CHORD_SQUARED, ground_square, line_square, short_arc_square
 
 _GROUPS = 32
-_MOST_CANDIDATES = 4096
+_MAX_CANDIDATES = 4096
 _TOO_WIDE = -1
 
 # Halving a block costs a second search and spares each group some candidates. That pays once the
@@ -48,7 +48,7 @@ class BlockMemory(NamedTuple):
 
     @classmethod
     def create(cls, finder: Finder, rules: Rules) -> "BlockMemory":
-        room = min(2 * rules.neighbors + _SPARE // 2, len(finder.found), _MOST_CANDIDATES)
+        room = min(2 * rules.neighbors + _SPARE // 2, len(finder.found), _MAX_CANDIDATES)
         return cls(
             lane_rows(_GROUPS * _ROWS),
             lane_rows(_GROUPS * room),

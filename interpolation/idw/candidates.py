@@ -20,7 +20,7 @@ from interpolation.squares import ground_square, line_square
 _SLACK = 1 + 1e-6
 
 # Listing more sites than this nearest first costs more than looking at all of them.
-_MOST_IN_ORDER = 2048
+_MAX_IN_ORDER = 2048
 
 # `gap` is the squared distance in time. `key` is the least squared distance in all.
 _CANDIDATE = np.dtype(
@@ -253,7 +253,7 @@ def _list_more(indexed: IndexedSamples, rules: Rules, finder: Finder, heap: Floa
     if state.covered >= min(limit, math.sqrt(_bound(heap)) + state.radius):
         return False
     state.ask = max(state.ask, 2 * listed)
-    if state.ask < min(total // 4, _MOST_IN_ORDER + 2 * len(heap)):
+    if state.ask < min(total // 4, _MAX_IN_ORDER + 2 * len(heap)):
         centre, sites, squares = finder.centre[:3], finder.sites, finder.distances
         # A chord is shorter than its arc, so the limit loses nothing.
         size = search(indexed.tree, centre, state.ask, limit, finder.no_mask, sites, squares)

@@ -16,7 +16,7 @@ from interpolation.reduction import site_values
 from interpolation.tuned import TunedMethod, length_factor, number, positive, require_keys
 
 # A target costs the cube of its neighbours.
-MOST_NEIGHBORS = 200
+MAX_NEIGHBORS = 200
 
 _FITTED_TIMES = 24
 
@@ -50,8 +50,8 @@ class Kriging(TunedMethod):
     def _fit(self) -> None:
         sites = len(self.samples.sites)
         self._count = sites if self.neighbors == "all" else min(int(self.neighbors), sites)
-        if self._count > MOST_NEIGHBORS:
-            message = f"kriging takes at most {MOST_NEIGHBORS} neighbors, not {self._count}"
+        if self._count > MAX_NEIGHBORS:
+            message = f"kriging takes at most {MAX_NEIGHBORS} neighbors, not {self._count}"
             raise InterpolationError(f"{message}. Set neighbors lower.", "neighbors")
         super()._fit()
 

@@ -10,7 +10,7 @@ from interpolation.arrays import Floats, Indices
 from interpolation.compiling import inner, int64, lean
 from interpolation.distance import embed, straight_length
 from interpolation.errors import InterpolationError
-from interpolation.kdtree import MOST_TIES
+from interpolation.kdtree import MAX_TIES
 from interpolation.kriging.batches import TargetBatch, add, finish, new_batch
 from interpolation.kriging.neighborhoods import box_end, choose, measure, narrow, z_order
 from interpolation.kriging.system import Correlation
@@ -19,7 +19,7 @@ from interpolation.lanes import WIDTH, lane_rows
 from interpolation.surface import Estimates, Surface
 from interpolation.threads import spread
 
-_MOST_TRIALS = 2000
+_MAX_TRIALS = 2000
 # The most targets in a thread's chunk, in a large box and in a small one.
 _CHUNK, _LARGE, _SMALL = 8192, 512, 32
 
@@ -50,7 +50,7 @@ class KrigingSurface(Surface):
         sills = np.full(len(self._values), np.nan)
         for time, values in enumerate(self._values):
             sites = np.flatnonzero(np.isfinite(values))
-            sites = sites[:: 1 + len(sites) // _MOST_TRIALS]
+            sites = sites[:: 1 + len(sites) // _MAX_TRIALS]
             if len(sites) > 1:
                 places = self._lon[sites], self._lat[sites]
                 value, share = self._kriged(*places, values[None], variances=True, others=True)
@@ -156,7 +156,7 @@ def _krige(
                 if lane == 0:
                     measure(points, sites, box[row:], wanted, squares, ranked)
                 size = choose(sites, squares, lane, ranked[0, lane], others, chosen, near)
-                if size == 0 or size > neighbors + MOST_TIES:
+                if size == 0 or size > neighbors + MAX_TIES:
                     continue
                 if reach < np.inf and _least(near, size) > reach * reach:
                     continue

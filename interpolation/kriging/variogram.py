@@ -9,7 +9,7 @@ from interpolation.distance import EARTH_RADIUS_KM
 from interpolation.kdtree import KDTree
 
 _PARTNERS = 32
-_MOST_SITES = 2000
+_MAX_SITES = 2000
 _FEWEST_SITES = 10
 _BINS = 16
 
@@ -50,7 +50,7 @@ def _scaled_pairs(points: Floats, column: Floats, sphere: bool) -> tuple[Floats,
     if reported.sum() < _FEWEST_SITES:
         return None
     points, column = points[reported], column[reported]
-    chosen = np.arange(0, len(points), 1 + len(points) // _MOST_SITES)
+    chosen = np.arange(0, len(points), 1 + len(points) // _MAX_SITES)
     near = KDTree.build(points).nearest(points[chosen], _PARTNERS + 1)
     apart = near.distance > 0
     distance = near.distance[apart]

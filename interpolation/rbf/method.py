@@ -12,7 +12,7 @@ from interpolation.kdtree import KDTree
 from interpolation.method import Method
 from interpolation.parameters import KERNELS
 from interpolation.rbf.polynomial import term_order
-from interpolation.rbf.surface import MOST_NEIGHBORS, Basis, RadialSurface
+from interpolation.rbf.surface import MAX_NEIGHBORS, Basis, RadialSurface
 from interpolation.reach import Reach
 from interpolation.reduction import lag_ticks, site_values
 from interpolation.surface import Surface
@@ -63,7 +63,7 @@ class RBF(Method):
             points[:, 3] = self._heights(samples.ticks)
         count = len(points) if self.neighbors == "all" else int(self.neighbors)
         # Asking for more than a system can hold must fail at once, and not after a long search.
-        count = len(points) if count > MOST_NEIGHBORS else count
+        count = len(points) if count > MAX_NEIGHBORS else count
         kind, timed = KERNELS.index(self.kernel), bool(points[:, 3].any())
         self._basis = Basis(
             points, timed, self.distance, count, self._terms, kind, self.radius or 0.0

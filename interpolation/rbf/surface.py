@@ -8,13 +8,13 @@ from interpolation.arrays import Floats, Indices, Mask
 from interpolation.compiling import inner, int64, kernel
 from interpolation.distance import embed
 from interpolation.errors import InterpolationError
-from interpolation.kdtree import MOST_TIES, KDTree, search
+from interpolation.kdtree import MAX_TIES, KDTree, search
 from interpolation.rbf.system import prepare, read, room_for, solve
 from interpolation.reach import Reach
 from interpolation.surface import Surface
 from interpolation.threads import spread
 
-MOST_NEIGHBORS = 3000
+MAX_NEIGHBORS = 3000
 
 # A neighbourhood that does not determine the polynomial is doubled, up to this many samples.
 _WIDEST = 128
@@ -85,7 +85,7 @@ class RadialSurface(Surface):
             *basis.tree(haste), basis.points, basis.terms, settings, *times, targets, out
         ):
             raise InterpolationError(
-                f"rbf solves for at most {MOST_NEIGHBORS:,} samples at once. Set neighbors lower.",
+                f"rbf solves for at most {MAX_NEIGHBORS:,} samples at once. Set neighbors lower.",
                 "neighbors",
             )
 
@@ -130,7 +130,7 @@ def _estimate(
             target[3] = heights[time] * haste
             count = _neighborhood(tree, target, wanted, present, found, squares)
             target[3] = heights[time]
-            if count > MOST_NEIGHBORS:
+            if count > MAX_NEIGHBORS:
                 return False
             if count == 0:
                 break
@@ -161,8 +161,8 @@ def _neighborhood(
             count += len(present) == 0 or present[row]
         return count
     # The search holds ties of further points for a while, so it gets room to spare.
-    count = search(tree, target, wanted, np.inf, present, found[: wanted + 8 * MOST_TIES], squares)
-    if not 0 <= count <= wanted + MOST_TIES:
+    count = search(tree, target, wanted, np.inf, present, found[: wanted + 8 * MAX_TIES], squares)
+    if not 0 <= count <= wanted + MAX_TIES:
         return 0
     for index in range(1, count):
         row, slot = found[index], index

@@ -31,7 +31,7 @@ EVERYWHERE = np.array([-np.inf, -np.inf, np.inf, np.inf])
 _SLACK = 1e-11
 # Only a weight above this shows that no other triangle holds the point.
 _CLEAR = 1e-6
-_MOST_BANDS = 512
+_MAX_BANDS = 512
 
 
 class Buckets(NamedTuple):
@@ -58,7 +58,7 @@ class Sheets:
 
     @cached_property
     def buckets(self) -> Buckets:
-        bands = min(_MOST_BANDS, 2 + int(np.sqrt(np.diff(self.first).max() / 2)))
+        bands = min(_MAX_BANDS, 2 + int(np.sqrt(np.diff(self.first).max() / 2)))
         lines = np.zeros((len(self), 2, bands - 1))
         for index in np.flatnonzero(np.diff(self.first)).tolist():
             ranked = np.sort(self.sheet(index)[:, 0, :2].T)

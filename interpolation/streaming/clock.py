@@ -18,7 +18,7 @@ UNNAMED = 0
 TIME, OPEN_FROM, CLOSED_ANY, ROUND, VOTES, CANDIDATE, VOTER = range(7)
 HEARD, HEARD_BEFORE, LAST_SENSOR, COMPANY_ROUND = range(7, 11)
 
-_FEWEST_VOTERS, _MOST_VOTERS = 3, 1000
+_FEWEST_VOTERS, _MAX_VOTERS = 3, 1000
 # A sensor that votes again and again, while others exist, gets 1 instead of this.
 _VOTE = 1000
 
@@ -58,7 +58,7 @@ def vote(
         again = sensor == clock[VOTER] and sensor != UNNAMED
         clock[VOTES] += 1 if again and clock[COMPANY_ROUND] >= clock[ROUND] - 1 else _VOTE
         clock[CANDIDATE], clock[VOTER] = min(clock[CANDIDATE], tick), sensor
-        quorum = min(max(clock[HEARD] // 4, clock[HEARD_BEFORE] // 4, _FEWEST_VOTERS), _MOST_VOTERS)
+        quorum = min(max(clock[HEARD] // 4, clock[HEARD_BEFORE] // 4, _FEWEST_VOTERS), _MAX_VOTERS)
         if clock[VOTES] >= quorum * _VOTE:
             clock[TIME] = clock[CANDIDATE]
             clock[OPEN_FROM] = (clock[TIME] - lateness) // size

@@ -22,7 +22,7 @@ from interpolation.threads import spread
 
 AUTO = "auto"
 STRATEGIES = ("shell", "k", "ak")
-MOST_CELLS = 100_000_000
+MAX_CELLS = 100_000_000
 
 # How far the template is walked, in cells. Past this, narrowing is quicker.
 _WALK, _SHELL_WALK = 6.0, 64.0
@@ -86,8 +86,8 @@ class ShellIDW:
     def __post_init__(self) -> None:
         if type(self.grid) is not Grid:
             raise InterpolationError("ShellIDW takes a Grid with evenly spaced rows", "grid")
-        if int(self.grid.width) * int(self.grid.height) > MOST_CELLS:
-            message = f"A grid may have {MOST_CELLS:,} cells at most. Use larger cells."
+        if int(self.grid.width) * int(self.grid.height) > MAX_CELLS:
+            message = f"A grid may have {MAX_CELLS:,} cells at most. Use larger cells."
             raise InterpolationError(message, "grid")
         for name, parameter in SHELL_PARAMETERS.items():
             object.__setattr__(self, name, parameter.parse(getattr(self, name)))

@@ -20,7 +20,7 @@ CANDIDATES: dict[str, Sequence[float]] = {
 }
 
 _FEWEST_HELD_OUT = 10
-_MOST_CELLS_SCORED = 2000
+_MAX_CELLS_SCORED = 2000
 _WIDEST_PATCH = 32
 _TIE = 1.01
 
@@ -85,7 +85,7 @@ def _hold_out(cells: Indices, shape: tuple[int, int], sensor: NDArray) -> tuple[
     row, column = np.divmod(cells, shape[1])
     patch = row // side * shape[1] + column // side if side else np.arange(len(cells))
     held_out = inside & _some(patch, inside, 0.2, random)
-    share = _MOST_CELLS_SCORED / len(np.unique(cells[held_out]))
+    share = _MAX_CELLS_SCORED / len(np.unique(cells[held_out]))
     scored = held_out & _some(cells, held_out, share, random)
     others = np.isin(sensor, sensor[scored])
     # Sensors that cross the whole raster within a window would leave nothing to estimate from.

@@ -14,8 +14,8 @@ READING = np.dtype(
 )
 Readings = NDArray[np.void]
 
-MOST_READINGS = 8_000_000
-MOST_WINDOWS = 4096
+MAX_READINGS = 8_000_000
+MAX_WINDOWS = 4096
 _SMALL_PART = 256
 
 
@@ -147,7 +147,7 @@ class Windows:
         if self._is_full():
             indices = sorted(self.open)
             newest_first = np.cumsum([self.open[index].count for index in reversed(indices)])
-            kept = min(int((newest_first <= MOST_READINGS).sum()), MOST_WINDOWS)
+            kept = min(int((newest_first <= MAX_READINGS).sum()), MAX_WINDOWS)
             self._clock[clock.OPEN_FROM] = indices[-kept - 1] + 1
             closed = self._close()
             self.counts["closed_early"] += len(closed)
@@ -155,4 +155,4 @@ class Windows:
 
     def _is_full(self) -> bool:
         held = sum(panel.count for panel in self.open.values())
-        return held > MOST_READINGS or len(self.open) > MOST_WINDOWS
+        return held > MAX_READINGS or len(self.open) > MAX_WINDOWS

@@ -19,8 +19,8 @@ from interpolation.validation.results import Result, Validation
 from interpolation.validation.sharing import LeavesOneOut
 from interpolation.validation.sweeps import require_few, swept
 
-MOST_FITS = 500
-MOST_ESTIMATES = 250_000_000
+MAX_FITS = 500
+MAX_ESTIMATES = 250_000_000
 
 
 def validate(
@@ -112,18 +112,18 @@ def hold_out(
 def require_feasible(methods: Sequence[Method], scheme: str, folds: int, readings: int) -> None:
     """Refuses a validation that would take too long or too much memory, and names another."""
     require_few(len(methods))
-    if len(methods) * readings > MOST_ESTIMATES:
+    if len(methods) * readings > MAX_ESTIMATES:
         raise InterpolationError(
             f"{len(methods):,} settings on {readings:,} readings are more than "
-            f"{MOST_ESTIMATES:,} estimates. Sweep fewer values, or validate a shorter period."
+            f"{MAX_ESTIMATES:,} estimates. Sweep fewer values, or validate a shorter period."
         )
-    if scheme != "loo" and min(folds, readings) > MOST_FITS:
-        raise InterpolationError(f"folds must be at most {MOST_FITS}, not {folds:,}", "folds")
+    if scheme != "loo" and min(folds, readings) > MAX_FITS:
+        raise InterpolationError(f"folds must be at most {MAX_FITS}, not {folds:,}", "folds")
     costly = dict.fromkeys(each.name for each in methods if not isinstance(each, LeavesOneOut))
-    if scheme == "loo" and costly and readings > MOST_FITS:
+    if scheme == "loo" and costly and readings > MAX_FITS:
         raise InterpolationError(
             f"Leave-one-out would fit {' and '.join(costly)} {readings:,} times, and the limit is "
-            f"{MOST_FITS}. The random scheme also holds out single readings, and fits once a fold.",
+            f"{MAX_FITS}. The random scheme also holds out single readings, and fits once a fold.",
             "scheme",
         )
 

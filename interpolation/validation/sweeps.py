@@ -10,7 +10,7 @@ from interpolation.errors import InterpolationError
 from interpolation.method import Method
 from interpolation.parameters import in_force, warn_of_idle
 
-MOST_SETTINGS = 1000
+MAX_SETTINGS = 1000
 
 
 def sweep(lists: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> list[Method]:
@@ -48,9 +48,9 @@ def sweep(lists: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -
 
 
 def require_few(settings: int) -> None:
-    if settings > MOST_SETTINGS:
+    if settings > MAX_SETTINGS:
         raise InterpolationError(
-            f"The sweep has {settings:,} settings, and the limit is {MOST_SETTINGS:,}. "
+            f"The sweep has {settings:,} settings, and the limit is {MAX_SETTINGS:,}. "
             "Sweep fewer values, or one parameter at a time."
         )
 

@@ -28,7 +28,7 @@ _LAND, _BORDER = "#f3f4f5", "#4a5561"
 # Wider than this many km, a map shows no counties, and names no city over filled ones.
 _COUNTY_VIEW, _CITY_VIEW = 900, 200
 _NOWHERE = 1e6
-_MOST_CITIES = 12
+_MAX_CITIES = 12
 _CITY: dict[str, Any] = {
     "fontsize": 7.5,
     "color": INK,
@@ -127,7 +127,7 @@ class Canvas:
         off_centre = np.abs(shares - 0.5).max(axis=1)
         rows = np.flatnonzero(off_centre < 0.6)
         # One that is too near the edge to be named still keeps its suburbs from being named.
-        for _ in range(_MOST_CITIES):
+        for _ in range(_MAX_CITIES):
             if len(rows) and off_centre[rows[0]] < 0.43:
                 x, y = shares[rows[0]]
                 axes.text(x, y, cities[rows[0]][0], transform=axes.transAxes, **_CITY)

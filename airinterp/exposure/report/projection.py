@@ -10,7 +10,7 @@ from interpolation.distance import EARTH_RADIUS_KM
 
 _NARROWEST_NATION = 35
 # A few remote islands must not shrink the whole country.
-_MOST_LEFT_OFF = 0.001
+_MAX_LEFT_OFF = 0.001
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Projection:
         region = _regions(lon, lat)
         mainland = lon[region == 0] % 360
         wide = len(mainland) and np.ptp(mainland) > _NARROWEST_NATION
-        if wide and (region < 0).mean() <= _MOST_LEFT_OFF:
+        if wide and (region < 0).mean() <= _MAX_LEFT_OFF:
             insets = tuple(REGIONS[number] for number in np.unique(region[region > 0]))
             return cls(REGIONS[0].centre, national=True, insets=insets)
         east = math.degrees(np.angle(np.exp(1j * np.radians(lon)).mean()))

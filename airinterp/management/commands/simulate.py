@@ -17,10 +17,10 @@ from airinterp.streams.definition import Definition
 from airinterp.streams.flags import add_definition_flags
 from airinterp.streams.sinks import dataset_sink
 from interpolation.streaming.simulator import PATTERNS, Simulation
-from interpolation.streaming.windows import MOST_READINGS
+from interpolation.streaming.windows import MAX_READINGS
 
 _DENVER = "-105.3,39.5,-104.6,40,0.002"
-_FILE_WINDOWS, _MOST_WINDOWS = 60, 100_000
+_FILE_WINDOWS, _MAX_WINDOWS = 60, 100_000
 _HOST = "127.0.0.1"
 
 
@@ -79,12 +79,12 @@ def _check(output: str | None, serve: int | None, sensors: int, windows: int | N
         raise command.BadInput("--serve shows a dataset, so it does not go with -o")
     if output not in (None, "-") and not str(output).lower().endswith((".csv", ".jsonl")):
         raise command.BadInput(f"-o takes a .csv or .jsonl file, or -, not {output!r}")
-    if not 0 < sensors <= MOST_READINGS // 4:
-        raise command.BadInput(f"--sensors must be from 1 to {MOST_READINGS // 4}")
+    if not 0 < sensors <= MAX_READINGS // 4:
+        raise command.BadInput(f"--sensors must be from 1 to {MAX_READINGS // 4}")
     if serve is not None and not 0 < serve < 65536:
         raise command.BadInput("--serve takes a port from 1 to 65535")
-    if windows is not None and not 0 < windows <= _MOST_WINDOWS:
-        raise command.BadInput(f"--windows must be from 1 to {_MOST_WINDOWS:,}")
+    if windows is not None and not 0 < windows <= _MAX_WINDOWS:
+        raise command.BadInput(f"--windows must be from 1 to {_MAX_WINDOWS:,}")
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from ingest.hours import floor_hour
 from ingest.models import Site
 from ingest.store import read_sites
 
-_MOST_ON_THE_MAP = 10_000
+_MAX_ON_THE_MAP = 10_000
 
 
 class PositionFilter(ConditionFilter):
@@ -90,7 +90,7 @@ class SiteAdmin(StaffAdmin):
 
 def _map_of(sites: QuerySet[Site]) -> dict[str, Any]:
     """What site-map.js draws, and what the public map's layers need to know."""
-    shown, now = list(sites.values_list("pk", flat=True)[:_MOST_ON_THE_MAP]), timezone.now()
+    shown, now = list(sites.values_list("pk", flat=True)[:_MAX_ON_THE_MAP]), timezone.now()
     rows = []
     for dataset in shared_datasets():
         current = dataset.exclusions.filter(

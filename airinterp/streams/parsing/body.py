@@ -11,8 +11,8 @@ from ingest.formats.errors import FormatError
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import unpack
 
-MOST_BYTES = 16 * 2**20
-MOST_READINGS = 500_000
+MAX_BYTES = 16 * 2**20
+MAX_READINGS = 500_000
 
 _NAME = "the body"
 # An array, an object that holds one, or an object that is spread over lines.
@@ -25,12 +25,12 @@ class TooMany(Exception):
 
 def read_body(body: bytes, options: ReadOptions) -> Batch:
     """Goes by the content, since small devices and curl rarely send the right Content-Type."""
-    text = decode(unpack(body, _NAME, MOST_BYTES), _NAME, options.encoding)
+    text = decode(unpack(body, _NAME, MAX_BYTES), _NAME, options.encoding)
     parser = Parser(_NAME, replace(options, encoding=None), needs_time=False)
     batch: Batch | None
     if _DOCUMENT.match(text[:2000]):
         batch = parser.objects(_objects(text))
-    elif text.count("\n") > MOST_READINGS + 1:
+    elif text.count("\n") > MAX_READINGS + 1:
         raise TooMany
     else:
         batch = parser.feed(text.encode(), final=True)
@@ -43,7 +43,7 @@ def read_body(body: bytes, options: ReadOptions) -> Batch:
 
 def _objects(text: str) -> list[object]:
     # Each object takes far more memory than its text, so they are counted first.
-    if text.count("{") + text.count("[") > MOST_READINGS + 2:
+    if text.count("{") + text.count("[") > MAX_READINGS + 2:
         raise TooMany
     try:
         document = json.loads(text)
@@ -54,6 +54,6 @@ def _objects(text: str) -> list[object]:
     items = document.get("readings", [document]) if isinstance(document, dict) else document
     if not isinstance(items, list) or not items:
         raise FormatError(_NAME, None, "readings must be an array of one or more objects")
-    if len(items) > MOST_READINGS:
+    if len(items) > MAX_READINGS:
         raise TooMany
     return items

@@ -17,7 +17,7 @@ from ingest.formats.errors import FormatError, quoted
 from ingest.formats.notes import Notes
 
 _ISO = "%Y-%m-%dT%H:%M:%S%.f"
-_MOST_RETRIES = 20
+_MAX_RETRIES = 20
 _YEAR_1800 = -5_364_662_400 * 10**6
 
 
@@ -71,7 +71,7 @@ class CheckedRows:
         filled = pl.all_horizontal(~pl.col(roles).str.to_lowercase().is_in(MISSING))
         hopeful = filled & pl.col(roles[0]).str.contains(r"\d") & pl.col("fault").is_null()
         rest = self.frame.filter(plain.is_null() & hopeful)
-        for _ in range(_MOST_RETRIES):
+        for _ in range(_MAX_RETRIES):
             if rest.is_empty():
                 break
             try:

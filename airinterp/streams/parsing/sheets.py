@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import MOST_COLUMNS
+from ingest.formats.limits import MAX_COLUMNS
 from ingest.formats.options import ReadOptions
 from ingest.formats.sheets.base import TOP, Header, Sheet
 from ingest.formats.sheets.delimited import plain_cells, recognise
@@ -79,7 +79,7 @@ class JsonLines(LiveSheet):
 
     def __init__(self, name: str, top: Sequence[Any]) -> None:
         objects = [item for item in top if isinstance(item, dict)]
-        titles = list(dict.fromkeys(key for item in objects for key in item))[: MOST_COLUMNS + 1]
+        titles = list(dict.fromkeys(key for item in objects for key in item))[: MAX_COLUMNS + 1]
         if not titles:
             raise FormatError(name, None, "it has no object with lon, lat, time and value")
         titles = [_as_text(title) or "" for title in titles]

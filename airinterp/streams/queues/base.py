@@ -6,7 +6,7 @@ from typing import Protocol
 from airinterp.streams.models import Stream
 
 # A stream remembers an idempotency key for so long, unless it has so many newer ones.
-KEYS_KEPT, MOST_KEYS = timedelta(hours=24), 100_000
+KEYS_KEPT, MAX_KEYS = timedelta(hours=24), 100_000
 BATCHES_PER_TURN = 200
 
 

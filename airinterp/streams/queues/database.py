@@ -7,7 +7,7 @@ from django.db.models import Count, Sum
 from django.utils import timezone
 
 from airinterp.streams.models import QueuedBatch, Receipt, Stream
-from airinterp.streams.queues.base import BATCHES_PER_TURN, KEYS_KEPT, MOST_KEYS, QueueFull
+from airinterp.streams.queues.base import BATCHES_PER_TURN, KEYS_KEPT, MAX_KEYS, QueueFull
 from ingest.store.revisions import changing
 
 
@@ -53,7 +53,7 @@ class DatabaseQueue:
         if expired.exists():
             expired.delete()
         counted = Receipt.objects.values_list("stream").annotate(keys=Count("pk"))
-        for stream, _ in counted.filter(keys__gt=MOST_KEYS):
+        for stream, _ in counted.filter(keys__gt=MAX_KEYS):
             receipts = Receipt.objects.filter(stream=stream)
-            for last in receipts.order_by("-pk").values_list("pk", flat=True)[MOST_KEYS:][:1]:
+            for last in receipts.order_by("-pk").values_list("pk", flat=True)[MAX_KEYS:][:1]:
                 receipts.filter(pk__lte=last).delete()

@@ -12,7 +12,7 @@ from airinterp.streams.models import Stream
 from airinterp.streams.queues.base import (
     BATCHES_PER_TURN,
     KEYS_KEPT,
-    MOST_KEYS,
+    MAX_KEYS,
     QueueFull,
     QueueUnavailable,
 )
@@ -76,7 +76,7 @@ class RedisQueue:
     ) -> str | None:
         token = str(stream.token)
         batch = [token, _GROUP, payload, weight, settings.STREAM_BACKLOG]
-        receipt = [key, answer, int(KEYS_KEPT.total_seconds()), MOST_KEYS]
+        receipt = [key, answer, int(KEYS_KEPT.total_seconds()), MAX_KEYS]
         with _reporting_faults():
             earlier = self._push([_batches(token), _BACKLOGS, *_receipts(token)], batch + receipt)
         if earlier == _FULL:

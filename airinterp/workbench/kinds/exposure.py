@@ -11,7 +11,7 @@ from airinterp.exposure.options import OPTIONS, ExposureOptions
 from airinterp.jobs.kinds import Progress, register
 from airinterp.jobs.models import Job
 from airinterp.workbench import inputs, parts
-from airinterp.workbench.limits import MOST_STUDY_VALUES
+from airinterp.workbench.limits import MAX_STUDY_VALUES
 from airinterp.workbench.models import Upload
 from airinterp.workbench.orders import Order, UsersKind, require_few_neighbors
 from interpolation import registry
@@ -35,8 +35,8 @@ class ExposureOrder(Order):
                 raise InterpolationError(f"{stray[0]} goes with {subject} only", stray[0])
         size = self._study(given) if "at" in given else self._track(given)
         require_few_neighbors([registry.build(flags.method_settings(given))])
-        if size > MOST_STUDY_VALUES:
-            message = f"That is {size:,} estimates, and the limit is {MOST_STUDY_VALUES:,}."
+        if size > MAX_STUDY_VALUES:
+            message = f"That is {size:,} estimates, and the limit is {MAX_STUDY_VALUES:,}."
             raise InterpolationError(f"{message} Give a shorter period or fewer places.", "end")
         return size
 

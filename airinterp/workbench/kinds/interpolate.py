@@ -18,7 +18,7 @@ from airinterp.jobs.models import Job
 from airinterp.jobs.storable import storable
 from airinterp.workbench import inputs, parts, storage
 from airinterp.workbench.browsing import page, sites
-from airinterp.workbench.limits import MOST_OUTPUT_VALUES
+from airinterp.workbench.limits import MAX_OUTPUT_VALUES
 from airinterp.workbench.models import Upload
 from airinterp.workbench.orders import Order, UsersKind, require_few_neighbors
 from ingest.formats.measurements import Measurements
@@ -33,7 +33,7 @@ FORMATS = ("csv", "txt", "parquet", "geojson", "nc", "tif", "gif")
 
 _ONLY_FOR_GRIDS = ("tif", "gif")
 _PREVIEW_ROWS = 5
-_MOST_POINTS = 20_000
+_MAX_POINTS = 20_000
 
 
 class InterpolateOrder(Order):
@@ -50,7 +50,7 @@ class InterpolateOrder(Order):
         sketch = self.sketch(given, inputs.period(given))
         times = None if paired else inputs.times(given, sketch.measurements)
         steps = 1 if times is None else len(times)
-        sizes.check_size(_output(given), places, steps, MOST_OUTPUT_VALUES)
+        sizes.check_size(_output(given), places, steps, MAX_OUTPUT_VALUES)
         return places * steps
 
     def outputs(self, given: Mapping[str, Any]) -> dict[str, str]:
@@ -105,7 +105,7 @@ class InterpolateKind(UsersKind):
                 times,
                 output,
                 zone=flags.read_options(given).zone,
-                most_values=MOST_OUTPUT_VALUES,
+                most_values=MAX_OUTPUT_VALUES,
                 progress=storage.watching_space(job, folder, progress),
             )
             if chunk[1] == 1:
@@ -140,7 +140,7 @@ def _published(job: Job, output: Path, result: dict[str, Any]) -> dict[str, Any]
         result["preview"] = page(shown.head(_PREVIEW_ROWS).collect(), result["values"])
     if rows is not None and result["start"] is None:
         with storage.scratch() as folder:
-            (folder / "points.json").write_text(json.dumps(storable(sites(rows, _MOST_POINTS))))
+            (folder / "points.json").write_text(json.dumps(storable(sites(rows, _MAX_POINTS))))
             result["points"] = storage.keep_results(job, folder)[0]["url"]
     return result | {"files": storage.keep_results(job, output.parent)}
 

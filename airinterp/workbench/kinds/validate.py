@@ -17,7 +17,7 @@ from airinterp.validation.run import (
     run_validation,
 )
 from airinterp.workbench import inputs, parts, storage
-from airinterp.workbench.limits import MOST_OUTPUT_VALUES, MOST_SETTINGS
+from airinterp.workbench.limits import MAX_OUTPUT_VALUES, MAX_SETTINGS
 from airinterp.workbench.orders import Order, UsersKind, require_few_neighbors
 from ingest.formats.measurements import Measurements
 from interpolation.errors import InterpolationError
@@ -35,13 +35,13 @@ class ValidateOrder(Order):
         design, sketch = _design(given), self.sketch(given, inputs.period(given))
         _choice(given, "rank_by", tuple(MEASURES))
         methods = methods_for(flags.method_settings(given), sketch.measurements)
-        if len(methods) > MOST_SETTINGS:
-            message = f"That is {len(methods):,} settings, and the limit is {MOST_SETTINGS} a job."
+        if len(methods) > MAX_SETTINGS:
+            message = f"That is {len(methods):,} settings, and the limit is {MAX_SETTINGS} a job."
             raise InterpolationError(f"{message} Try fewer values.", "method")
         require_few_neighbors(methods)
         require_feasible(methods, design["scheme"], design["folds"], sketch.readings)
-        if (estimates := len(methods) * sketch.readings) > MOST_OUTPUT_VALUES:
-            message = f"That is {estimates:,} estimates, and the limit is {MOST_OUTPUT_VALUES:,}."
+        if (estimates := len(methods) * sketch.readings) > MAX_OUTPUT_VALUES:
+            message = f"That is {estimates:,} estimates, and the limit is {MAX_OUTPUT_VALUES:,}."
             raise InterpolationError(f"{message} Try fewer values.", "method")
         return estimates * _fits(given)
 

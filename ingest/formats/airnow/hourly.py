@@ -24,7 +24,7 @@ LONGEST_CODE = 64
 # Values from here up are codes.
 HIGHEST = 99_999
 # Of dates or units. A sound file has a few of each.
-_MOST_SPELLINGS = 5000
+_MAX_SPELLINGS = 5000
 
 _WHOLE = pl.col("whole")
 _STAMP = re.compile(r"\W*\d+[-/.] ?\w{1,3}[-/.] ?\d+\W+\d\d?[:.]\d\d")
@@ -116,7 +116,7 @@ def _hours(rows: pl.DataFrame, named: datetime | None, order: str | None) -> pl.
     AirNow puts the month first. A spreadsheet may not, and then the file's own day tells, or
     failing that the order under which most lines have a date.
     """
-    counts = dict(rows["date"].drop_nulls().value_counts(sort=True).head(_MOST_SPELLINGS).rows())
+    counts = dict(rows["date"].drop_nulls().value_counts(sort=True).head(_MAX_SPELLINGS).rows())
     found = {text: dates.readings(text[:100]) for text in counts}
 
     def fitness(order: str) -> tuple[int, int]:
@@ -151,7 +151,7 @@ def _judge(text: Lines, rows: pl.DataFrame, hour: datetime | None, order: str | 
 def _factor(rows: pl.DataFrame) -> pl.Expr:
     """Null for a unit that is not known, or that would need the air's temperature."""
     factors = {}
-    for text in rows["unit"].drop_nulls().unique(maintain_order=True).head(_MOST_SPELLINGS):
+    for text in rows["unit"].drop_nulls().unique(maintain_order=True).head(_MAX_SPELLINGS):
         for pollutant in POLLUTANTS.values():
             if (unit := units.find_unit(text)) and not units.needs_conditions(unit, pollutant):
                 factors[f"{pollutant.key} {text}"] = units.factor(unit, pollutant)

@@ -10,7 +10,7 @@ import polars as pl
 
 from ingest.formats.encodings import WINDOWS, evident_encoding, with_strays_as
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import MOST_AIRNOW_LINES, MOST_CELLS
+from ingest.formats.limits import MAX_AIRNOW_LINES, MAX_CELLS
 
 WRONG_WIDTH = "wrong number of fields"
 ROUNDED = "site id was rounded by a spreadsheet"
@@ -63,8 +63,8 @@ class Lines:
             raise FormatError(name, None, "it is a web page or an XML reply, not data")
         # Files that were joined keep their byte-order marks.
         text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
-        if text.count("\n") > MOST_AIRNOW_LINES or sum(map(text.count, SEPARATORS)) > MOST_CELLS:
-            limit = f"{MOST_AIRNOW_LINES:,} lines or {MOST_CELLS:,} fields"
+        if text.count("\n") > MAX_AIRNOW_LINES or sum(map(text.count, SEPARATORS)) > MAX_CELLS:
+            limit = f"{MAX_AIRNOW_LINES:,} lines or {MAX_CELLS:,} fields"
             raise FormatError(name, None, f"it goes past the limit of {limit}; split it")
         lines = pl.DataFrame({"text": text.split("\n")})
         lines = lines.with_row_index("line", 1).filter(pl.col("text").str.contains(r'[^\s|,;"]'))

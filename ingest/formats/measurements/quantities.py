@@ -15,7 +15,7 @@ from ingest.formats.errors import FormatError, quoted
 from ingest.formats.sheets.base import is_numeric
 from ingest.pollutants import POLLUTANTS, Pollutant, find_pollutant
 
-_MOST_QUANTITIES = 500
+_MAX_QUANTITIES = 500
 
 
 class Absent(FormatError):
@@ -171,8 +171,8 @@ def _long(table: Table, every: bool) -> Iterator[tuple[Quantity, Table]]:
     table.drop(table.blank("parameter"), f"with no {quoted(table.title('parameter'))}")
     cells = table.code("parameter")
     spellings = cells.unique(maintain_order=True)
-    if len(spellings) > _MOST_QUANTITIES:
-        cause = f"{quoted(table.title('parameter'))} names over {_MOST_QUANTITIES} quantities"
+    if len(spellings) > _MAX_QUANTITIES:
+        cause = f"{quoted(table.title('parameter'))} names over {_MAX_QUANTITIES} quantities"
         raise FormatError(table.name, None, cause)
     named = {spelling: Quantity.named(spelling) for spelling in spellings}
     found = list({quantity.key: quantity for quantity in named.values()}.values())

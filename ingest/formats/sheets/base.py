@@ -9,7 +9,7 @@ import polars as pl
 
 from ingest.formats.columns import titles
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import LARGEST_HELD, MOST_COLUMNS, megabytes
+from ingest.formats.limits import LARGEST_HELD, MAX_COLUMNS, megabytes
 from ingest.formats.options import ReadOptions
 
 TOP = 200
@@ -59,8 +59,8 @@ def too_many_rows(name: str, most: int) -> FormatError:
 
 
 def check_columns(name: str, line: int | None, count: int) -> None:
-    if count > MOST_COLUMNS:
-        cause = f"it has more than the limit of {MOST_COLUMNS:,} columns"
+    if count > MAX_COLUMNS:
+        cause = f"it has more than the limit of {MAX_COLUMNS:,} columns"
         raise FormatError(name, line, f"{cause}; leave out those that are not needed")
 
 
@@ -95,7 +95,7 @@ def is_numeric(cell: str) -> bool:
 
 
 def _score(cells: list[str], options: ReadOptions) -> tuple[bool, int]:
-    named = [cell.strip() for cell in cells[:MOST_COLUMNS] if len(cell) < 200]
+    named = [cell.strip() for cell in cells[:MAX_COLUMNS] if len(cell) < 200]
     named = [cell for cell in named if cell and not is_numeric(cell)]
     lon = [cell for cell in named if _could_be(cell, "lon", options.lon_column)]
     lat = [cell for cell in named if _could_be(cell, "lat", options.lat_column)]

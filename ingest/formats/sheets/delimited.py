@@ -10,7 +10,7 @@ import polars as pl
 
 from ingest.formats.encodings import LineBuffer, blocks, check_length
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import LONGEST_LINE, MOST_COLUMNS
+from ingest.formats.limits import LONGEST_LINE, MAX_COLUMNS
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
 from ingest.formats.sheets.base import TOP, Header, Row, Sheet, find_header
@@ -104,7 +104,7 @@ def plain_cells(
         return None
     # Polars makes a column of each cell of the first row, however many there are.
     first = block[: block.find(b"\n")]
-    if first.count(b'"') % 2 or first.count(separator.encode()) > 2 * MOST_COLUMNS:
+    if first.count(b'"') % 2 or first.count(separator.encode()) > 2 * MAX_COLUMNS:
         return None
     schema = {str(column): pl.String for column in range(width + 1)}
     try:

@@ -30,7 +30,7 @@ class Gpx(Sheet):
 
     def __init__(self, member: Member, options: ReadOptions) -> None:
         text = decode(member.whole(), member.name, options.encoding).lstrip()
-        most = min(options.limits.rows, limits.MOST_POINTS)
+        most = min(options.limits.rows, limits.MAX_POINTS)
         if sum(text.count(f"<{tag}") + text.count(f":{tag}") for tag in _POINTS) > most:
             cause = f"it goes past the limit of {most:,} points; split it"
             raise FormatError(member.name, None, cause)

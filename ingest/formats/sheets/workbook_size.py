@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ingest.formats.errors import FormatError
-from ingest.formats.limits import MEGABYTE, MOST_CELLS
+from ingest.formats.limits import MAX_CELLS, MEGABYTE
 from ingest.formats.sheets.base import check_text
 
 _REFERENCE = r"""\br\s*=\s*["'][^"']{1,64}["']"""
@@ -30,8 +30,8 @@ def check_size(data: bytes, name: str) -> None:
             rows, columns = max(rows, far[0], counted), max(columns, far[1], *widths.unique())
             text += _shared_text(xml, shared)
         check_text(name, text)
-        if rows * columns > MOST_CELLS:
-            cause = f"a sheet spans more than the limit of {MOST_CELLS:,} cells; save it as CSV"
+        if rows * columns > MAX_CELLS:
+            cause = f"a sheet spans more than the limit of {MAX_CELLS:,} cells; save it as CSV"
             raise FormatError(name, None, cause)
 
 

@@ -112,7 +112,7 @@ def test_more_steps_or_readings_than_the_limits_are_refused(capsys, monkeypatch)
     load("hourly.csv")
     with pytest.raises(InterpolationError, match="That is 12 readings, and the limit is 11"):
         survey(Dataset.objects.get(name="mine"), most_readings=11)
-    monkeypatch.setattr("airinterp.batch.load.MOST_STEPS", 2)
+    monkeypatch.setattr("airinterp.batch.load.MAX_STEPS", 2)
     assert load("hourly.csv") == 2
     assert "it has 3 time steps, and the limit is 2" in capsys.readouterr().err
 

@@ -74,7 +74,7 @@ def test_a_bad_request_names_its_parameter_and_starts_nothing(owner):
 
 
 def test_unfinished_jobs_are_limited(owner, queue):
-    for number in range(limits.MOST_ACTIVE_JOBS):
+    for number in range(limits.MAX_ACTIVE_JOBS):
         start(owner, key=str(number))
     refused = start(owner)
     assert (fault(refused), refused["Retry-After"]) == ((429, "too_many_jobs", None), "30")
@@ -84,7 +84,7 @@ def test_unfinished_jobs_are_limited(owner, queue):
 
 
 def test_kept_jobs_are_limited_but_can_be_retried(owner, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_JOBS", 1)
+    monkeypatch.setattr(limits, "MAX_JOBS", 1)
     path = start(owner)["Location"]
     post(owner, f"{path}/cancel")
     assert fault(start(owner)) == (409, "too_many_jobs", None)
@@ -94,7 +94,7 @@ def test_kept_jobs_are_limited_but_can_be_retried(owner, monkeypatch):
 
 
 def test_requests_at_the_same_moment_cannot_pass_a_limit(owner, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_ACTIVE_JOBS", 1)
+    monkeypatch.setattr(limits, "MAX_ACTIVE_JOBS", 1)
     together = threading.Barrier(4, timeout=60)
 
     def request(_):

@@ -136,7 +136,7 @@ class TestOnEitherQueue:
 
     def test_only_the_newest_keys_are_remembered(self, owner, monkeypatch):
         for kind in ("database", "redis"):
-            monkeypatch.setattr(f"airinterp.streams.queues.{kind}.MOST_KEYS", 2)
+            monkeypatch.setattr(f"airinterp.streams.queues.{kind}.MAX_KEYS", 2)
         for key in "abc":
             push(owner, fleet(0), key)
         queue().tidy()
@@ -170,7 +170,7 @@ def test_streams_are_limited_in_number_and_by_the_space_that_they_will_take(owne
     assert fault(create(owner, name="b", grid=largest)) == (409, "out_of_space", "retention")
     assert create(owner, name="b", grid=largest, retention=10).status_code == 201
     assert owner.get("/api/workbench").json()["stored_bytes"] == 4 * (600 * 400 + 610 * 2000**2)
-    monkeypatch.setattr("airinterp.workbench.limits.MOST_STREAMS", 3)
+    monkeypatch.setattr("airinterp.workbench.limits.MAX_STREAMS", 3)
     assert fault(create(owner, name="c")) == (409, "too_many_streams", None)
     assert Stream.objects.count() == 3
 

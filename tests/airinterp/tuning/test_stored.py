@@ -119,7 +119,7 @@ def test_each_pollutant_has_its_own_tuning_and_tuning_twice_changes_nothing(load
 
 
 def test_a_long_period_is_tuned_on_blocks_spread_through_it(load, monkeypatch):
-    monkeypatch.setattr(periods, "_MOST_READINGS", 8 * 36)
+    monkeypatch.setattr(periods, "_MAX_READINGS", 8 * 36)
     steps = periods.Period.of(load(0, 120), "pm25").samples().steps.tolist()
     assert steps == [hour(n) for last in (40, 80, 120) for n in range(last - 12, last)]
 

@@ -59,7 +59,7 @@ def in_parts(monkeypatch):
     def start():
         counts, plan = [], parts.plan
         monkeypatch.setattr(parts, "VALUES_A_PART", 1)
-        monkeypatch.setattr(parts, "MOST_PARTS", 3)
+        monkeypatch.setattr(parts, "MAX_PARTS", 3)
         monkeypatch.setattr(parts, "plan", lambda *a: counts.append(len(plan(*a))) or plan(*a))
         return counts
 
@@ -181,9 +181,9 @@ def test_only_the_period_that_a_job_needs_counts_against_the_limit(bench, monkey
 def test_studies_cohorts_and_comparisons_are_limited(bench, samples, places, monkeypatch):
     cohort = bench.upload(COHORT, role="track")["id"]
     cases = [
-        ("exposure", "MOST_STUDY_VALUES", 3 * 6, {"at": places}),
-        ("exposure", "MOST_STUDY_VALUES", 3 * 6, {"track": cohort}),
-        ("validate", "MOST_OUTPUT_VALUES", 2 * 72, {"method": "idw", "power": [1, 2]}),
+        ("exposure", "MAX_STUDY_VALUES", 3 * 6, {"at": places}),
+        ("exposure", "MAX_STUDY_VALUES", 3 * 6, {"track": cohort}),
+        ("validate", "MAX_OUTPUT_VALUES", 2 * 72, {"method": "idw", "power": [1, 2]}),
     ]
     for kind, limit, size, more in cases:
         monkeypatch.setattr(f"airinterp.workbench.kinds.{kind}.{limit}", size)
@@ -196,7 +196,7 @@ def test_studies_cohorts_and_comparisons_are_limited(bench, samples, places, mon
 @pytest.mark.parametrize("kind", ["interpolate", "load"])
 def test_what_would_not_fit_is_not_kept(bench, samples, monkeypatch, stored_files, kind):
     before = stored_files()
-    monkeypatch.setattr(limits, "MOST_STORED_BYTES", len(MEASUREMENTS) + 1000)
+    monkeypatch.setattr(limits, "MAX_STORED_BYTES", len(MEASUREMENTS) + 1000)
     order = (
         {"upload": samples}
         if kind == "load"

@@ -46,7 +46,7 @@ def test_sites_are_geojson_with_their_means_and_thinned_when_many(bench, samples
     first = bench.get(f"/api/uploads/{samples}/sites")["features"][0]
     assert first["geometry"]["coordinates"] == [-85, 33]
     assert first["properties"] == {"site": "S00", "value": 12.5, "rows": 6}
-    monkeypatch.setattr("airinterp.workbench.browsing.MOST_SITES", 5)
+    monkeypatch.setattr("airinterp.workbench.browsing.MAX_SITES", 5)
     thinned = bench.get(f"/api/uploads/{bench.upload(MEASUREMENTS)['id']}/sites")
     assert (thinned["total"], len(thinned["features"])) == (12, 4)
 
@@ -106,16 +106,16 @@ def test_the_limits_on_size_rows_count_and_space_are_stated_and_kept(bench, sett
     assert stated["output_values"] > 207_630 * 365
     monkeypatch.setattr(reading, "READING", replace(limits.READING, rows=50))
     assert "limit of 50 rows" in bench.upload(MEASUREMENTS)["problem"]["message"]
-    monkeypatch.setattr(limits, "MOST_STORED_BYTES", len(MEASUREMENTS) + 10)
+    monkeypatch.setattr(limits, "MAX_STORED_BYTES", len(MEASUREMENTS) + 10)
     assert refusal(bench.send(MEASUREMENTS), 409)["code"] == "out_of_space"
-    monkeypatch.setattr(limits, "MOST_UPLOADS", 1)
+    monkeypatch.setattr(limits, "MAX_UPLOADS", 1)
     assert refusal(bench.send(MEASUREMENTS), 409)["code"] == "too_many_uploads"
     settings.MAX_REQUEST_MB = 1
     assert refusal(bench.send("0" * 2**21), 413)["code"] == "too_large"
 
 
 def test_a_user_with_too_many_jobs_keeps_no_file(bench, monkeypatch, stored_files):
-    monkeypatch.setattr(limits, "MOST_ACTIVE_JOBS", 0)
+    monkeypatch.setattr(limits, "MAX_ACTIVE_JOBS", 0)
     assert refusal(bench.send(MEASUREMENTS), 429)["code"] == "too_many_jobs"
     assert not (Upload.objects.exists() or stored_files())
 

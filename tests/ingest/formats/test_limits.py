@@ -64,7 +64,7 @@ def test_a_file_that_is_one_byte_too_large(start, size, limit, tmp_path):
 
 
 def test_files_are_counted_over_the_archives_within_an_archive(monkeypatch):
-    monkeypatch.setattr("ingest.formats.limits.MOST_FILES", 5)
+    monkeypatch.setattr("ingest.formats.limits.MAX_FILES", 5)
     inner = zipped(dict.fromkeys(["a.md", "b.md"], ""))
     assert "limit of 5 files" in refusal(zipped({"1.zip": inner, "2.zip": inner}))
 

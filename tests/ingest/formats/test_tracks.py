@@ -56,5 +56,5 @@ def test_a_track_through_the_hour_that_clocks_repeat(direction):
 
 
 def test_too_many_points(monkeypatch):
-    monkeypatch.setattr("ingest.formats.limits.MOST_POINTS", 2)
+    monkeypatch.setattr("ingest.formats.limits.MAX_POINTS", 2)
     assert "limit of 2 points" in refusal(GPX, reader=read_track)

@@ -96,7 +96,7 @@ def test_only_windows_near_the_clock_or_the_present_are_shown_early():
 
 
 def test_memory_is_bounded_by_closing_early_and_counting(monkeypatch):
-    monkeypatch.setattr(windows, "MOST_READINGS", 50)
+    monkeypatch.setattr(windows, "MAX_READINGS", 50)
     patient = Timing(SECOND, 100 * SECOND, 600 * SECOND)
     sizes, early, counts = run(*(fleet([t]) for t in (0, 1, 2, 0)), timing=patient)
     assert (sizes, early) == ({0: 20, 1: 20, 2: 20}, [0])

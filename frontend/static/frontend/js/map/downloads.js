@@ -2,8 +2,8 @@
 
 import { request } from "../api.js";
 
-const MOST_BYTES = 96e6;
-const MOST_ENTRIES = 3000;
+const MAX_BYTES = 96e6;
+const MAX_ENTRIES = 3000;
 
 /** By key, least recently used first. Those still on their way have a controller. */
 const entries = new Map();
@@ -50,7 +50,7 @@ function keep(entry, bytes) {
   Object.assign(entry, { controller: null, size: bytes.length });
   let bytesKept = [...entries.values()].reduce((sum, { size }) => sum + size, 0);
   for (const [key, { size }] of entries) {
-    if (bytesKept <= MOST_BYTES && entries.size <= MOST_ENTRIES) break;
+    if (bytesKept <= MAX_BYTES && entries.size <= MAX_ENTRIES) break;
     entries.delete(key);
     bytesKept -= size;
   }

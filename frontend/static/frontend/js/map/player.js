@@ -8,7 +8,7 @@ import { report, state, update, watch } from "./state.js";
 const STEPS_A_SECOND = 4;
 const STEPS_AHEAD = 6;
 /** A drag along the slider skips the steps that the server could not keep up with. */
-const MOST_LOADING = 2;
+const MAX_LOADING = 2;
 const SCRUB_MS = 150;
 const SHARPEN_MS = 250;
 /** A live window shorter than this is gone before it is worth sharpening. */
@@ -34,7 +34,7 @@ function present() {
   putOff = false;
   if (!state.source || !state.blocks) {
     drawn = ++tickets;
-  } else if (loading.size >= MOST_LOADING) {
+  } else if (loading.size >= MAX_LOADING) {
     putOff = true;
     update({ loading: true });
     timer = setTimeout(() => (presenting = show(firstBlock())), SCRUB_MS);
@@ -55,7 +55,7 @@ async function show(block, { quietly = false } = {}) {
   const plan = new ScenePlan(chosenTime(), block);
   const ticket = ++tickets;
   putOff = false;
-  const recent = [...loading].filter((other) => !other.quietly).slice(1 - MOST_LOADING);
+  const recent = [...loading].filter((other) => !other.quietly).slice(1 - MAX_LOADING);
   const ahead = state.playing ? plansAhead() : [];
   abandonAllBut([plan, ...recent, ...ahead].flatMap((wanted) => wanted.resources));
   loading.add(Object.assign(plan, { quietly }));

@@ -26,7 +26,7 @@ import { report, state, tryAgain, update, watch } from "./state.js";
 const POLL_MS = { stream: 500, waiting: 2000, usual: 15_000 };
 /** How many steps the slider covers until a period is chosen, by kind of dataset. */
 const USUAL_STEPS = { airnow: 72, demo: 72, stream: 300 };
-const MOST_STEPS = 744;
+const MAX_STEPS = 744;
 
 let timer;
 let asked;
@@ -119,7 +119,7 @@ function range(dataset, pollutant) {
   const step = dataset.step_seconds * 1000;
   const [earliest, latest] = [pollutant.earliest, pollutant.latest].map(Date.parse);
   const stored = new Period(earliest, latest, step, []);
-  const span = ((USUAL_STEPS[dataset.kind] ?? MOST_STEPS) - 1) * step;
+  const span = ((USUAL_STEPS[dataset.kind] ?? MAX_STEPS) - 1) * step;
   const end = stored.clamp(state.end);
   const furthest = end - (state.catalog.limits.steps - 1) * step;
   const start = Math.min(end, Math.max(furthest, stored.clamp(state.start ?? end - span)));

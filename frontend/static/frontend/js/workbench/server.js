@@ -8,7 +8,7 @@ import { jobState, jobTitle } from "./wording.js";
 
 const POLL_MS = 700;
 const RETRY_MS = 3000;
-const MOST_JOBS = 300;
+const MAX_JOBS = 300;
 
 let timer;
 let tickets = 0;
@@ -21,7 +21,7 @@ export function isActive(job) {
 export function refresh() {
   return settle(async () => {
     // Jobs first: an upload that is fetched after its job has ended cannot be behind it.
-    const { jobs } = await get("jobs", { limit: MOST_JOBS });
+    const { jobs } = await get("jobs", { limit: MAX_JOBS });
     const [{ uploads }, terms, catalog] = await Promise.all([get("uploads"), get("workbench"), get("catalog")]);
     return { jobs, uploads, terms, catalog };
   });

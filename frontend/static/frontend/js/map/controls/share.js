@@ -11,7 +11,7 @@ import { DEFAULT_VIEW, embedded, state, update, watch } from "../state.js";
 import { map } from "../viewport.js";
 import { saveFile } from "./files.js";
 
-const MOST_ANIMATION_STEPS = 240;
+const MAX_ANIMATION_STEPS = 240;
 
 const panel = byId("share");
 
@@ -75,7 +75,7 @@ function gridCall(format, when) {
 /** The period, or as much of it around a time as one animation may hold. */
 function animated(time) {
   const { period } = state.source;
-  const length = (MOST_ANIMATION_STEPS - 1) * period.step;
+  const length = (MAX_ANIMATION_STEPS - 1) * period.step;
   const end = period.clamp(period.clamp(time - length / 2) + length);
   return span({ start: period.clamp(end - length), end });
 }

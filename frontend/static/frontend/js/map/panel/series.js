@@ -10,13 +10,13 @@ import { state } from "../state.js";
 
 /** @typedef {{times: number[], values: ?number[], low?: ?number[], high?: ?number[]}} Series */
 
-const MOST_STEPS = { stream: 1000, usual: 10_000 };
+const MAX_STEPS = { stream: 1000, usual: 10_000 };
 /** A change counts from this share of the level, or of the top of "good" if that is more. */
 const NOTABLE = 0.2;
 
 /** The range to ask for: the period's end, as far back as the API allows, and the trend's lead. */
 export function seriesRange({ period, stream }) {
-  const longest = (MOST_STEPS[stream ? "stream" : "usual"] - 1) * period.step;
+  const longest = (MAX_STEPS[stream ? "stream" : "usual"] - 1) * period.step;
   return { start: toIso(Math.max(period.start - trendSpan(period), period.end - longest)), end: toIso(period.end) };
 }
 
