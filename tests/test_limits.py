@@ -1,0 +1,81 @@
+"""The figures in `docs/limits.md` are those in the code."""
+
+import re
+from pathlib import Path
+
+from django.conf import settings
+
+from airinterp.accounts import models as accounts
+from airinterp.accounts import rates
+from airinterp.api import auth, crowding, grids, interp, maps, question, sites, triangulation
+from airinterp.batch import load, sizes, steps
+from airinterp.streams import creation
+from airinterp.streams.parsing import body
+from airinterp.surfaces import limits as asking
+from airinterp.workbench import limits as keeping
+from ingest import hours
+from ingest.formats import limits as reading
+from ingest.formats.measurements import quantities
+from ingest.models import Site, Step
+from interpolation import kdtree
+from interpolation.kriging import method as kriging
+from interpolation.rbf import surface as rbf
+from interpolation.streaming import shell_idw, windows
+from interpolation.validation import running, sweeps
+
+PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
+FACTORS = {"million": 1e6, "billion": 1e9, "MB": 1e6, "GB": 1e9, "KiB": 2**10, "MiB": 2**20, "": 1}
+
+# Each section's figures, in the order of its table.
+IN_CODE = {
+    "Reading files": [
+        *(reading.Limits().rows, reading.Limits().unpacked_bytes, reading.LONGEST_LINE),
+        *(reading.MAX_COLUMNS, reading.LONGEST_ID, quantities._MAX_QUANTITIES),
+        *(reading.LARGEST_HELD, reading.LARGEST_AIRNOW, reading.MAX_AIRNOW_LINES),
+        *(reading.HIGHEST_RATIO, reading.RATIO_APPLIES_FROM, reading.DEEPEST_PACKING),
+        *(reading.MAX_FILES, reading.MAX_CELLS, reading.DECODING_SECONDS, reading.MAX_POINTS),
+    ],
+    "Commands": [
+        *(sizes.MAX_VALUES, sizes._MAX_VALUES_IN[".geojson"], sizes.MAX_CELLS, sizes.MAX_ACROSS),
+        *(steps.MAX_STEPS, sizes._MAX_STEPS_IN[".tif"], sizes._MAX_STEPS_IN[".gif"]),
+        *(load.MAX_STEPS, Site.code.field.max_length, Step.pollutant.field.max_length),
+        *(hours.LONGEST_RANGE.days, sweeps.MAX_SETTINGS, running.MAX_ESTIMATES, running.MAX_FITS),
+    ],
+    "Methods": [rbf.MAX_NEIGHBORS, kriging.MAX_NEIGHBORS, kdtree.MAX_TIES],
+    "Requests": [
+        *(interp.MAX_POINTS, interp.MAX_BATCH_KB * 2**10, question.MAX_STEPS),
+        *(grids.MAX_GRID_VALUES, grids.MAX_CSV_VALUES, grids.MAX_ANIMATION_VALUES),
+        *(grids.MAX_ANIMATION_STEPS, grids.MAX_GRID_SIDE, maps.MAX_TILES),
+        *{sites.MAX_SITES, triangulation.MAX_TRIANGLES},
+        *(asking.MAX_NEIGHBORS, asking.MAX_READINGS_A_FIT, asking.MAX_READINGS_A_REQUEST),
+        *(asking.MAX_WORK, asking.MAX_WINDOWS_A_REQUEST, question.MAX_PARAMETERS),
+        *(auth.MAX_BODY_KB * 2**10, settings.DATA_UPLOAD_MAX_MEMORY_SIZE),
+        *(crowding.MAX_AT_WORK, crowding.MAX_ADMITTED),
+    ],
+    "Rates": [
+        rate.requests
+        for rate in (settings.DEFAULT_RATE_LIMIT, rates.PASSWORD_RATE, rates.MAIL_RATE)
+    ],
+    "Uploads, jobs and accounts": [
+        *(keeping.stated()["upload_bytes"], keeping.READING.unpacked_bytes, keeping.READING.rows),
+        *(keeping.MAX_OUTPUT_VALUES, keeping.MAX_STUDY_VALUES, keeping.MAX_SETTINGS),
+        *(keeping.MAX_HOURS, keeping.MAX_STORED_BYTES, keeping.MAX_UPLOADS, keeping.MAX_JOBS),
+        *(keeping.MAX_ACTIVE_JOBS, keeping.MAX_STREAMS, accounts.MAX_KEYS, accounts.MAX_TOKENS),
+    ],
+    "Streams": [
+        *(body.MAX_READINGS, body.MAX_BYTES, settings.STREAM_BACKLOG),
+        *(windows.MAX_READINGS, windows.MAX_WINDOWS, creation.MAX_CELLS),
+        *(*creation._WIDEST_SEARCH.values(), shell_idw.MAX_CELLS),
+    ],
+}
+
+
+def figures(section):
+    last_cells = " | ".join(re.findall(r"\| ([^|]+) \|$", section, re.MULTILINE))
+    found = re.findall(rf"(\d[\d,.]*) ?({'|'.join(FACTORS)})", last_cells)
+    return [float(number.replace(",", "")) * FACTORS[unit] for number, unit in found]
+
+
+def test_the_page_states_the_limits_that_the_code_keeps():
+    sections = PAGE.read_text(encoding="utf-8").split("\n## ")[1:]
+    assert {section.partition("\n")[0]: figures(section) for section in sections} == IN_CODE
