@@ -49,7 +49,8 @@ class ServedMethod:
         parts = [method.surface(steps[own]) for method, own in self._by_tuning(steps)]
         if len(parts) == 1 and np.array_equal(steps, before):
             return parts[0]
-        return _Blended(parts, *rows.reshape(2, -1), share, self._floor)
+        earlier, later = rows.reshape(2, -1)
+        return _Blended(parts, earlier, later, share, self._floor)
 
     def predict(self, lon: Floats, lat: Floats, time: Any) -> Floats:
         return self._paired(lon, lat, time, 1, lambda method, *rows: method.predict(*rows))[0]

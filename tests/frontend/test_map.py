@@ -388,7 +388,7 @@ def test_only_sound_saved_places_are_kept(phone):
     lon, lat, _ = SITES["Midtown"]
     sound = [{"name": {}, "lat": lat, "lon": lon}, *[{"name": "Home", "lat": 34, "lon": -84}] * 9]
     stored = [None, 7, {"lat": "33", "lon": 0}, {"name": "Far", "lat": 99, "lon": 0}, *sound]
-    phone.page.goto(f"{phone.url}/static/frontend/logo.svg")
+    phone.page.goto(f"{phone.url}/accounts/login")
     phone.page.evaluate(
         "text => localStorage.setItem('airinterp.places', text)", json.dumps(stored)
     )

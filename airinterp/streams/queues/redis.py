@@ -75,8 +75,8 @@ class RedisQueue:
         self, stream: Stream, payload: bytes, weight: int, key: str, answer: str
     ) -> str | None:
         token = str(stream.token)
-        batch = [token, _GROUP, payload, weight, settings.STREAM_BACKLOG]
-        receipt = [key, answer, int(KEYS_KEPT.total_seconds()), MAX_KEYS]
+        batch: list[str | bytes | int] = [token, _GROUP, payload, weight, settings.STREAM_BACKLOG]
+        receipt: list[str | bytes | int] = [key, answer, int(KEYS_KEPT.total_seconds()), MAX_KEYS]
         with _reporting_faults():
             earlier = self._push([_batches(token), _BACKLOGS, *_receipts(token)], batch + receipt)
         if earlier == _FULL:
