@@ -5,12 +5,12 @@ import { state, update } from "../state.js";
 import { coordinatesOf } from "./place.js";
 
 const KEY = "airinterp.places";
-const MOST = 8;
+const MAX_PLACES = 8;
 
 export function loadSaved() {
   try {
     const stored = JSON.parse(localStorage.getItem(KEY)) ?? [];
-    update({ saved: stored.filter((place) => isPosition(place?.lat, place?.lon)).slice(0, MOST).map(named) });
+    update({ saved: stored.filter((place) => isPosition(place?.lat, place?.lon)).slice(0, MAX_PLACES).map(named) });
   } catch {
     // Storage is blocked, or holds something else: places are then kept for this visit only.
   }
@@ -25,7 +25,7 @@ export function toggleSaved([lat, lon], name) {
   const adding = !isSaved([lat, lon]);
   loadSaved();
   const others = state.saved.filter((place) => place.lat !== lat || place.lon !== lon);
-  update({ saved: adding ? [{ name, lat, lon }, ...others].slice(0, MOST) : others });
+  update({ saved: adding ? [{ name, lat, lon }, ...others].slice(0, MAX_PLACES) : others });
   try {
     localStorage.setItem(KEY, JSON.stringify(state.saved));
   } catch {
