@@ -19,7 +19,7 @@ from airinterp.exposure.report.images import ALERT, MISSING, WIDTH, literal, new
 from interpolation.arrays import Floats
 from interpolation.samples import Sites
 
-_BELOW = "#e3effa"
+_BELOW = "#c6def5"
 _KEY_HEIGHT = 0.6
 _KEY_LETTERS = 44
 

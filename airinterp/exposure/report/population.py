@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from airinterp.exposure.geography import DIGITS, Geography
 from airinterp.exposure.levels import Level
 from airinterp.exposure.report import maps
 from airinterp.exposure.report.canvas import Canvas
@@ -65,21 +66,37 @@ def _headlines(study: Study) -> Iterator[Headline]:
 
 
 def _images(study: Study) -> Iterator[Image]:
-    lon, lat = _column(study, "lon"), _column(study, "lat")
-    canvas = Canvas(lon, lat, are_degrees(study.model, lon, lat), study.geography)
-    yield from _concentration(study, canvas)
+    canvas, mapped = _canvas(study)
+    yield from _concentration(study, canvas, mapped)
     if study.has_population:
-        yield _population(study, canvas)
-    yield from _above(study, canvas)
+        yield _population(study, canvas, mapped)
+    yield from _above(study, canvas, mapped)
     if len(study.series.days) > 1 and not np.isnan(study.series.weighted_mean).all():
         yield _series(study)
 
 
-def _concentration(study: Study, canvas: Canvas) -> Iterator[Image]:
-    mean, label = _column(study, "mean"), axis_label(study.model, "Mean ")
+def _canvas(study: Study) -> tuple[Canvas, pl.DataFrame]:
+    """With the rows that it shows: for a region's data at the whole nation's places, only those
+    of the counties that have an estimate.
+    """
+    lon, lat = _column(study.table, "lon"), _column(study.table, "lat")
+    whole = Canvas(lon, lat, are_degrees(study.model, lon, lat), study.geography)
+    if study.geography and whole.projection.national:
+        level, codes = study.geography.level, study.geography.codes
+        counties = codes.str.head(DIGITS["county"])
+        kept = counties.is_in(counties.filter(study.table["mean"].is_not_null()).implode())
+        rows = kept.to_numpy()
+        region = Canvas(lon[rows], lat[rows], True, Geography(level, codes.filter(kept)))
+        if rows.any() and not region.projection.national:
+            return region, study.table.filter(kept)
+    return whole, study.table
+
+
+def _concentration(study: Study, canvas: Canvas, mapped: pl.DataFrame) -> Iterator[Image]:
+    mean, label = _column(mapped, "mean"), axis_label(study.model, "Mean ")
     figure = maps.value_map(canvas, mean, maps.concentration_scale(mean, label))
     yield embedded(figure, "Mean over the period", _drawing(study, canvas))
-    columns = (_column(study, f"mean_{season}") for season in SEASONS)
+    columns = (_column(mapped, f"mean_{season}") for season in SEASONS)
     seasons = {name: one for name, one in zip(_MONTHS, columns, strict=True) if any(one == one)}
     if len(seasons) > 1:
         scale = maps.concentration_scale(np.concatenate([*seasons.values()]), label)
@@ -87,8 +104,8 @@ def _concentration(study: Study, canvas: Canvas) -> Iterator[Image]:
         yield embedded(maps.panel_maps(canvas, seasons, scale), "Seasonal means", caption)
 
 
-def _population(study: Study, canvas: Canvas) -> Image:
-    values, label, caption = _column(study, "population"), "People", "The people at each place."
+def _population(study: Study, canvas: Canvas, mapped: pl.DataFrame) -> Image:
+    values, label, caption = _column(mapped, "population"), "People", "The people at each place."
     if (density := canvas.density(values)) is not None:
         values, label = density, "People per km²"
         caption = (
@@ -100,7 +117,7 @@ def _population(study: Study, canvas: Canvas) -> Image:
     )
 
 
-def _above(study: Study, canvas: Canvas) -> Iterator[Image]:
+def _above(study: Study, canvas: Canvas, mapped: pl.DataFrame) -> Iterator[Image]:
     totals, unit = study.summary(), unit_of(study.model)
     kinds = (
         ("Mean", study.mean_level, "mean_above", "mean_above"),
@@ -109,7 +126,7 @@ def _above(study: Study, canvas: Canvas) -> Iterator[Image]:
     for name, level, column, total in kinds:
         if level:
             title = f"{name} above {level_text(level, unit)}"
-            figure = maps.above_map(canvas, np.sign(_column(study, column)), title)
+            figure = maps.above_map(canvas, np.sign(_column(mapped, column)), title)
             found = f"{totals[total]['places']:,} of {_places(study, len(study.table))}."
             yield embedded(figure, title, f"{found} The level is {_source(level)}.")
 
@@ -129,6 +146,11 @@ def _by_area(study: Study) -> Listing:
     rolled, area = study.roll_up("state"), "State"
     if len(rolled) == 1:
         rolled, area = study.roll_up("county"), "County"
+    empty = rolled["mean"].null_count()
+    # One region's data would be lost among the rows of all the rest.
+    unlisted = empty if len(rolled) / 2 < empty < len(rolled) else 0
+    if unlisted:
+        rolled = rolled.drop_nulls("mean")
     unit = unit_of(study.model)
     shares = {
         f"{name} above {level.value:g}": f"population_{column}"
@@ -151,6 +173,8 @@ def _by_area(study: Study) -> Listing:
         for row in rolled.sort("name", nulls_last=True).iter_rows(named=True)
     ]
     caption = f"Population-weighted means{' in ' + unit if unit else ''}, and shares of the people."
+    if unlisted:
+        caption += f" The {unlisted:,} with no estimate are not listed."
     return Listing(f"By {area.lower()}", caption, [area, "People", "Mean", *shares], rows)
 
 
@@ -209,6 +233,8 @@ def _drawing(study: Study, canvas: Canvas) -> str:
         how += f" Insets, not to scale: {', '.join(inset.name for inset in insets)}."
     if canvas.left_off:
         how += f" The maps leave off {_places(study, canvas.left_off)} far from the rest."
+    if beyond := len(study.table) - len(canvas.lon):
+        how += f" The maps leave off {_places(study, beyond)} with no estimate."
     return how
 
 
@@ -220,5 +246,5 @@ def _places(study: Study, count: int) -> str:
     return f"{count:,} {places_word(study, count)}"
 
 
-def _column(study: Study, name: str) -> Floats:
-    return study.table[name].cast(pl.Float64).to_numpy()
+def _column(table: pl.DataFrame, name: str) -> Floats:
+    return table[name].cast(pl.Float64).to_numpy()

@@ -75,6 +75,18 @@ def test_one_remote_atoll_does_not_shrink_the_national_map():
     assert not Projection.around(lon[::100], lat[::100], True).national
 
 
+def test_a_regions_data_at_the_nations_counties_is_mapped_as_that_region(printed, write):
+    atlanta = write("atlanta.csv", "lon,lat,pm25", "-84.39,33.75,10")
+    counties = "13121,-84.39,33.8", "13089,-84.25,33.8", "06037,-118.2,34.1", "25025,-71.08,42.33"
+    places = write("counties.csv", "id,lon,lat", *counties)
+    printed(atlanta, "--at", places, "--report", "report.html")
+    text = Path("report.html").read_text("utf-8")
+    assert "The maps leave off 2 counties with no estimate." in text
+    assert "2 of 4 counties." in text
+    assert "Georgia" in text and "California" not in text
+    assert "The 2 with no estimate are not listed." in text
+
+
 def test_a_cohorts_report_has_its_distribution_and_what_was_dropped(printed, write, daily):
     rows = "a,-84.39,33.75,2012-07-01,", "b,-104.99,39.74,2012-07-01,", "c,,,2012-07-01,"
     cohort = write("private.csv", "id,lon,lat,start,end", *rows)
