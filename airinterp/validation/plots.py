@@ -14,6 +14,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from airinterp.export.atomic import replacing, require_writable
 from airinterp.export.extensions import require_extension
+from airinterp.exposure.wording import unit_sign
 from airinterp.validation.run import ValidationReport
 from interpolation.arrays import Floats
 from interpolation.registry import METHODS
@@ -50,12 +51,14 @@ def draw(report: ValidationReport) -> Figure:
     count = 1 + compared + len(swept)
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(6, 4.8 * columns), 0.5 + 4.3 * rows), layout="constrained")
-    figure.suptitle(_literal(f"{report.subject}. {report.design}"), color=_INK, wrap=True)
+    figure = Figure(figsize=(max(6, 4.8 * columns), 0.5 + 4.3 * rows))
+    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.08)
+    unit = unit_sign(report.caption.unit)
+    subject = _with_unit(report.caption.title, unit)
+    figure.suptitle(_literal(f"{subject}. {report.design}"), color=_INK, wrap=True)
     panels = (figure.add_subplot(rows, columns, index + 1) for index in range(count))
-    _agreement(next(panels), done, report.caption.unit)
-    unit = report.caption.unit if done.rank_by in _IN_UNITS else ""
-    measure = _with_unit(MEASURES[done.rank_by], unit)
+    _agreement(next(panels), done, unit)
+    measure = _with_unit(MEASURES[done.rank_by], unit if done.rank_by in _IN_UNITS else "")
     if compared:
         _methods(next(panels), done, scored, measure)
     for name in swept:

@@ -151,6 +151,7 @@ def test_the_plot_shows_the_best_estimates_and_the_error_against_each_parameter(
         "RMSE against neighbors",
         "RMSE against power",
     ]
+    assert panels["Best: sf"].get_xlabel() == "Observed (µg/m³)"
     dots = panels["Best: sf"].collections[0].get_offsets()
     assert np.array_equal(dots.T, [done.observed[done.scored], done.best.estimates[done.scored]])
     errors = {result.label: result.scores.rmse for result in done.results}
