@@ -28,8 +28,11 @@ def test_from_sign_up_to_a_forgotten_password(page, live_server, mailoutbox):
     assert page.inner_text(".keys strong") == "<b>x</b>"
     assert bearer(key).get("/api/auth/keys").status_code == 200
     assert_accessible(page)
-    page.goto(f"{live_server}/accounts/")
+    page.get_by_role("button", name="Copy").click()
+    assert page.evaluate("getSelection().toString()") == key
+    page.reload()
     assert key not in page.content()
+    assert page.locator(".keys li").count() == 1
     submit(page, "Revoke")
     assert bearer(key).get("/api/auth/keys").status_code == 401
 
