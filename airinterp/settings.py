@@ -233,7 +233,9 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "airinterp",
-    "DESCRIPTION": "What was in the air at any place and hour, and how sure we are.",
+    "DESCRIPTION": "What was in the air at any place and hour, and how sure we are."
+    + (" The reading routes need no key." if PUBLIC else "")
+    + " To get a key, open [your account](/accounts/).",
     "VERSION": "1",
     "SORT_OPERATIONS": False,
     "SORT_OPERATION_PARAMETERS": False,

@@ -7,7 +7,12 @@ from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooMany
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
-from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.exceptions import (
+    APIException,
+    NotAuthenticated,
+    UnsupportedMediaType,
+    ValidationError,
+)
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
@@ -51,7 +56,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         response.data = error_body("invalid_parameter", message, parameter)
     else:
         detail = response.data["detail"]
-        response.data = error_body(detail.code, str(detail), getattr(error, "parameter", None))
+        message = f"{detail}{_way_out(error, context)}"
+        response.data = error_body(detail.code, message, getattr(error, "parameter", None))
     return response
 
 
@@ -80,6 +86,16 @@ def _translated(error: Exception) -> Exception:
         logger.error("The database failed a request: %s", error)
         return ApiError(503, "unavailable", "The database cannot be reached. Try again shortly.")
     return error
+
+
+def _way_out(error: Exception, context: dict[str, Any]) -> str:
+    """For those of DRF's own messages that give none."""
+    if isinstance(error, NotAuthenticated):
+        return " Send `Authorization: Bearer KEY`, with a key from /accounts/."
+    if isinstance(error, UnsupportedMediaType):
+        kinds = " or ".join(parser.media_type for parser in context["request"].parsers)
+        return f" Its Content-Type must be {kinds}."
+    return ""
 
 
 def _first_complaint(detail: Any, path: str = "") -> tuple[str | None, str]:

@@ -75,3 +75,9 @@ def test_an_admin_sees_keys_but_cannot_make_or_read_one(ana):
 @pytest.mark.parametrize("path", ["/accounts/login/", "/accounts/signup/"])
 def test_a_trailing_slash_is_harmless(client, path):
     assert client.get(path, follow=True).status_code == 200
+
+
+def test_a_program_with_no_key_is_told_where_to_get_one(client):
+    error = client.get("/api/jobs").json()["error"]
+    assert error["code"] == "not_authenticated"
+    assert error["message"].endswith("`Authorization: Bearer KEY`, with a key from /accounts/.")

@@ -313,3 +313,9 @@ def test_a_warm_query_reads_no_rows_but_the_datasets_version(client, django_asse
     value(client)
     with django_assert_num_queries(0):  # The version is read on the driver itself.
         value(client, lat=33.5)
+
+
+def test_a_batch_sent_as_a_form_is_told_to_be_json(client):
+    reply = client.post("/api/interp", "{}", content_type="application/x-www-form-urlencoded")
+    assert reply.status_code == 415
+    assert reply.json()["error"]["message"].endswith("Content-Type must be application/json.")
