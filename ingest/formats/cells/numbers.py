@@ -18,7 +18,8 @@ def read_numbers(table: Table, role: str, text: pl.Series | None = None) -> pl.S
     """A column as finite floats, null where it is blank. `text` stands in for its cells.
 
     1,234 is settled by the decimal mark of the column's other cells, or else of the columns that
-    were read before it. Degrees have no thousands, so coordinates nearly always tell.
+    were read before it. Degrees have no thousands, so coordinates nearly always tell. They are not
+    trusted to make fractions of people, since they are often pasted in from elsewhere.
     """
     if table.frame[role].dtype.is_numeric():
         numbers = table.frame[role].cast(pl.Float64).fill_nan(None)
@@ -33,7 +34,8 @@ def _parsed(table: Table, role: str, text: pl.Series) -> pl.Series:
     plain = text.cast(pl.Float64, strict=False)
     known = table.options.decimal or table.details.get("decimal")
     degrees = role in ("lon", "lat") and not table.options.planar
-    doubtful = not (known or degrees) and _may_be_thousands(table, text)
+    people = role == "population" and not table.options.decimal
+    doubtful = (people or not (known or degrees)) and _may_be_thousands(table, text, people)
     if plain.null_count() == text.null_count() and known != "comma" and not doubtful:
         if role in ("lon", "lat") and text.str.contains(".", literal=True).any():
             table.details.setdefault("decimal", "point")
@@ -51,8 +53,11 @@ def _parsed(table: Table, role: str, text: pl.Series) -> pl.Series:
     ]
     mark = evident[0] if len(evident) == 1 else None if evident else known
     mark = table.options.decimal or mark
+    if people and mark and not evident and any((readings[mark] < n).any() for n in (point, comma)):
+        mark = None
     if mark is None:
-        cause = "could have a decimal mark or thousands; give --decimal point or --decimal comma"
+        flag = table.columns.locale_flag("decimal")
+        cause = f"could have a decimal mark or thousands; give {flag} point or {flag} comma"
         table.refuse(point != comma, role, cause, "decimal")
         return point.fill_null(comma)
     table.details.setdefault("decimal", mark)
@@ -61,9 +66,9 @@ def _parsed(table: Table, role: str, text: pl.Series) -> pl.Series:
     return own.fill_null(other)
 
 
-def _may_be_thousands(table: Table, text: pl.Series) -> bool:
+def _may_be_thousands(table: Table, text: pl.Series, people: bool) -> bool:
     """Semicolons come from the locales that write a thousand as 1.000."""
-    if table.details.get("separator") != "semicolon":
+    if not people and table.details.get("separator") != "semicolon":
         return False
     pointed = text.filter(text.str.contains(".", literal=True))
     return len(pointed) > 0 and pointed.str.contains(r"^[-+]?[1-9]\d{0,2}\.\d{3}$").all()

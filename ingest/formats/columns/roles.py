@@ -38,6 +38,9 @@ class Columns:
         prefix = "" if role in ("value", "population") else self._prefix
         return f"--{prefix}{role}-column"
 
+    def locale_flag(self, name: str) -> str:
+        return f"--{self._prefix}{name}"
+
     def error(self, cause: str, role: str) -> FormatError:
         return FormatError(self.sheet.name, self.sheet.header.line or None, cause, f"{role}_column")
 

@@ -134,3 +134,28 @@ def test_real_places_need_no_flags(real_data, path, count, first):
 def test_a_census_code_with_a_thousands_mark_makes_no_id():
     content = "STATEFP;COUNTYFP;TRACTCE;LATITUDE;LONGITUDE\n1;1;20.100;32,5;-86,5\n"
     assert "'20.100' in column 'TRACTCE' is not a code" in refusal(content, reader=read_places)
+
+
+@pytest.mark.parametrize(
+    ("place", "people", "decimal"),
+    [("-86.5;32.5", "2.000", "comma"), ("-86,5;32,5", "2,000", "point")],
+)
+def test_coordinates_do_not_turn_thousands_of_people_into_fractions(place, people, decimal):
+    content = f"lon;lat;population\n{place};950\n{place};{people}\n"
+    message = refusal(content, reader=read_places)
+    assert f"line 3: '{people}' in column 'population'" in message and "--at-decimal" in message
+    places = read(content, reader=read_places, decimal=decimal)
+    assert places.frame.select("lon", "lat", "population").row(1) == (-86.5, 32.5, 2000)
+
+
+@pytest.mark.parametrize(
+    ("rows", "people"),
+    [
+        ("-86,5;32,5;2.809", [2809]),
+        ("-86.5;32.5;2,809", [2809]),
+        ("-86.5;32.5;2.809\n-86.5;32.5;1.200.000", [2809, 1_200_000]),
+        ("-86.5;32.5;2.809\n-86.5;32.5;0.25", [2.809, 0.25]),
+    ],
+)
+def test_populations_whose_mark_is_evident(rows, people):
+    assert list(read(f"lon;lat;population\n{rows}\n", reader=read_places).population) == people
