@@ -11,12 +11,15 @@ from ingest.formats.cells.positions import drop_null_island, read_positions
 from ingest.formats.cells.stamps import Stamps, read_together
 from ingest.formats.columns.roles import Columns
 from ingest.formats.columns.table import FileLayout, Table
+from ingest.formats.errors import FormatError, quoted
 from ingest.formats.files import PathOrStream, only_file, open_sheet
 from ingest.formats.notes import Notes
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import Member
 from ingest.formats.places import FLAG_PREFIX
 from ingest.formats.sheets.gpx import Gpx, is_gpx
+
+_ENDS = ("start", "end")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +62,29 @@ def _read(file: Member, options: ReadOptions) -> Track | Cohort:
         columns = Columns(open_sheet(file, options), options, FLAG_PREFIX)
     columns.choose_positions()
     columns.choose("id")
-    if not options.time_column and columns.choose("start") and columns.choose("end"):
+    ends = [] if options.time_column else [role for role in _ENDS if columns.choose(role)]
+    if len(ends) == 2:
         if "id" not in columns.chosen and not columns.choose("name"):
             cause = f"a cohort needs a column of ids; name it with {columns.flag('id')}"
             raise columns.error(cause, "id")
         return _cohort(Table(columns, Notes()))
-    columns.chosen.pop("start", None)
-    if not columns.choose_time() and not columns.choose_time_by_content():
+    timed = columns.choose_time()
+    if ends:
+        lone = columns.titles[columns.chosen.pop(ends[0])]
+        if not timed:
+            raise _half_a_period(columns, ends[0], lone)
+    if not timed and not columns.choose_time_by_content():
         cause = f"none of its columns ({columns.listing()}) is called time, or start and end"
         raise columns.error(f"{cause}; name it with {columns.flag('time')}", "time")
     return _track(Table(columns, Notes()))
+
+
+def _half_a_period(columns: Columns, role: str, title: str) -> FormatError:
+    """Read as a track, a cohort's addresses would give a mean that stands for nobody."""
+    (other,) = set(_ENDS) - {role}
+    cause = f"it has {quoted(title)} but no column called {other}. A cohort needs both, though "
+    cause += f"cells may be empty; for a track, name its times with {columns.flag('time')}"
+    return columns.error(cause, "time")
 
 
 def _track(table: Table) -> Track:

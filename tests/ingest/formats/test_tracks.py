@@ -58,3 +58,16 @@ def test_a_track_through_the_hour_that_clocks_repeat(direction):
 def test_too_many_points(monkeypatch):
     monkeypatch.setattr("ingest.formats.limits.MAX_POINTS", 2)
     assert "limit of 2 points" in refusal(GPX, reader=read_track)
+
+
+@pytest.mark.parametrize(("title", "lacking"), [("start", "end"), ("end", "start")])
+def test_a_cohort_with_half_a_period_is_not_taken_for_a_track(title, lacking):
+    content = f"id,lon,lat,{title}\na,-84,33,2024-04-19\n"
+    assert f"has '{title}' but no column called {lacking}" in refusal(content, reader=read_track)
+    track = read(content, reader=read_track, time_column=title)
+    assert track.frame.rows() == [(-84, 33, utc(2024, 4, 19), 0)]
+
+
+def test_a_track_with_times_may_have_a_column_called_stop():
+    content = "lon,lat,time,stop\n-84,33,2024-04-19T15:00Z,Five Points\n"
+    assert read(content, reader=read_track).frame.rows() == [(-84, 33, utc(2024, 4, 19, 15), 0)]
