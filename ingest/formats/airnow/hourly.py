@@ -43,9 +43,9 @@ def is_hourly(text: str) -> bool:
 
 
 def is_observations(text: str) -> bool:
-    """Whether the first line of a file looks like the header of HourlyAQObs."""
-    first = text.lstrip()[:2000].lower().partition("\n")[0]
-    return all(title in first for title in ("aqsid", "validdate", "validtime"))
+    """Whether one of the first lines of a file looks like the header of HourlyAQObs."""
+    top = re.sub(r"[ _]", "", text.lstrip()[:4000].lower()).splitlines()[: lines.FIRST_LINES]
+    return any(all(title in line for title in ("aqsid", "validdate", "validtime")) for line in top)
 
 
 def parse_hourly(

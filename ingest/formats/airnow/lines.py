@@ -15,7 +15,7 @@ from ingest.formats.limits import MAX_AIRNOW_LINES, MAX_CELLS
 WRONG_WIDTH = "wrong number of fields"
 ROUNDED = "site id was rounded by a spreadsheet"
 # A spreadsheet may have put titles above the header.
-_FIRST_LINES = 20
+FIRST_LINES = 20
 SEPARATORS = "|,;\t"
 
 
@@ -74,7 +74,7 @@ class Lines:
 
     def split(self) -> pl.DataFrame:
         """Adds `fields`. A quoted field ends with its line, so a stray quote spoils only that."""
-        separator = max(SEPARATORS, key="".join(self.frame["text"].head(_FIRST_LINES)).count)
+        separator = max(SEPARATORS, key="".join(self.frame["text"].head(FIRST_LINES)).count)
         if separator == "|":
             return self.frame.with_columns(fields=pl.col("text").str.split("|"))
         # Joined by a byte that no line holds, since polars is slow to take lists from Python.
@@ -150,7 +150,7 @@ def from_header(rows: pl.DataFrame) -> pl.DataFrame:
     """Leaves out the rows above the header, if there is one."""
     is_header = (
         rows["text"]
-        .head(_FIRST_LINES)
+        .head(FIRST_LINES)
         .str.contains("(?i)latitude.+longitude|longitude.+latitude")
         .arg_true()
     )
