@@ -32,6 +32,8 @@ _ZIP_ENTRY = b"PK\1\2"
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _HEAD = 65_536
 _PIECE = 4 * limits.MEGABYTE
+# The share of a limit from which a file's likely size is worth checking.
+_NEAR = 0.8
 
 
 @dataclass
@@ -65,6 +67,7 @@ class Member:
 
     def __init__(self, name: str, stream: IO[bytes], allowance: Allowance, size: int = 0) -> None:
         self.name, self.allowance, self._stream, self._size = name, allowance, stream, size
+        self._pulled = 0
         self.head = self._unread = self._pull(_HEAD)
 
     def read(self, size: int) -> bytes:
@@ -81,23 +84,55 @@ class Member:
         return held.getvalue()
 
     def lines_past(self, most: int) -> int:
-        """Counts ahead in a plain file whose start suggests more lines than `most`. Otherwise 0."""
-        likely = self.head.count(b"\n") * self._size > most * len(self.head)
-        if not likely or self._stream is not self.allowance.packed or b"\0" in self.head:
+        """Counts ahead, up to `most`, in a file whose start suggests that it is near a limit.
+
+        That is far quicker than finding out by reading its cells. Any other file gives 0.
+        """
+        size = self._likely_size()
+        likely = self.head.count(b"\n") * size / max(len(self.head), 1)
+        if b"\0" in self.head or max(likely / most, size / self.allowance.most) < _NEAR:
             return 0
-        position, lines = self._stream.tell(), 0
-        with _reporting_damage(self.name):
-            self._stream.seek(0)
-            while lines <= 2 * most and (piece := self._stream.read(_PIECE)):
-                lines += piece.count(b"\n")
-            self._stream.seek(position)
+        lines, ahead = 0, -self._pulled
+        with _reporting_damage(self.name), self._from_start() as stream:
+            while lines <= most and (piece := stream.read(_PIECE)):
+                lines, ahead = lines + piece.count(b"\n"), ahead + len(piece)
+                if ahead > 0 and not self._size:  # A size that is known has been checked.
+                    self.allowance.check(self.name, ahead)
         return lines
+
+    def _likely_size(self) -> float:
+        return self._size
+
+    @contextmanager
+    def _from_start(self) -> Iterator[IO[bytes]]:
+        position = self._stream.tell()
+        self._stream.seek(0)
+        yield self._stream
+        self._stream.seek(position)
 
     def _pull(self, size: int) -> bytes:
         with _reporting_damage(self.name):
             data = self._stream.read(size)
         self.allowance.take(self.name, len(data))
+        self._pulled += len(data)
         return data
+
+
+class _Decompressed(Member):
+    """The content of gzip, bzip2 or xz, whose size can only be told from the part read so far."""
+
+    def __init__(self, packed: Member, opener: Callable[[Any], Any]) -> None:
+        self._packed, self._opener = packed, opener
+        super().__init__(packed.name, opener(packed), packed.allowance)
+
+    def _likely_size(self) -> float:
+        used = self._packed._pulled - len(self._packed._unread)
+        return self._packed._likely_size() * self._pulled / used
+
+    @contextmanager
+    def _from_start(self) -> Iterator[IO[bytes]]:
+        with self._packed._from_start() as stream:
+            yield self._opener(stream)
 
 
 def members(stream: IO[bytes], name: str, limit: int = Limits.unpacked_bytes) -> Iterator[Member]:
@@ -139,7 +174,7 @@ def _unwrap(member: Member, depth: int) -> Iterator[Member]:
         cause = f"it is packed more than {DEEPEST_PACKING} levels deep; unpack it first"
         raise FormatError(member.name, None, cause)
     elif opener:
-        yield from _unwrap(Member(member.name, opener(member), member.allowance), depth - 1)
+        yield from _unwrap(_Decompressed(member, opener), depth - 1)
     else:
         yield from _unzip(member, depth)
 

@@ -32,7 +32,8 @@ class Delimited(Sheet):
         super().__init__(member.name, header, details | {"encoding": self._lines.encoding})
 
     def chunks(self, columns: Mapping[str, int], most_rows: int) -> Iterator[pl.DataFrame]:
-        self.check_rows(self._member.lines_past(most_rows) - self.header.line, most_rows)
+        above = self.header.line
+        self.check_rows(self._member.lines_past(most_rows + above) - above, most_rows)
         line, open_row = self.header.line + 1, b""
         for at, block in enumerate(self._blocks):
             block = open_row + (block if at else block.split(b"\n", self.header.line)[-1])

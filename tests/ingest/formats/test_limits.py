@@ -1,7 +1,10 @@
 """Input past each limit is refused before it is held."""
 
+import bz2
 import gzip
 import io
+import lzma
+import random
 import zipfile
 
 import polars as pl
@@ -13,7 +16,7 @@ from ingest.formats.measurements import read_measurements
 from ingest.formats.places import read_places
 from ingest.formats.tracks import read_track
 from tests.support.airnow import HOUR, hourly_lines
-from tests.support.tables import parquet, refusal, workbook, zipped
+from tests.support.tables import parquet, read, refusal, values, workbook, zipped
 
 HEADER = b"lon,lat,pm25\n"
 MEGABYTE_OF_ROWS = (b"-84,33," + b"1" * 92 + b"\n") * 10_000
@@ -92,6 +95,28 @@ def test_too_many_columns():
 )
 def test_too_many_rows(content):
     assert "limit of 10 rows" in refusal(content, limits=Limits(rows=10))
+
+
+PACKINGS = {
+    "plain": bytes,
+    "gzip": gzip.compress,
+    "bzip2": lambda content: bz2.compress(content, 1),
+    "xz": lzma.compress,
+    "zip": lambda content: zipped({"a.csv": content}),
+    "gzip in zip": lambda content: zipped({"a.csv.gz": gzip.compress(content)}),
+}
+
+
+@pytest.mark.parametrize("pack", PACKINGS.values(), ids=PACKINGS)
+def test_rows_are_counted_ahead_without_disturbing_the_reading(pack, monkeypatch):
+    monkeypatch.setattr("ingest.formats.encodings._BLOCK", 95_000)
+    numbers = random.Random(1).sample(range(10**8, 10**9), 30_000)
+    rows = b"".join(b"-84,33,%d\n" % number for number in numbers)
+    assert values(read(pack(HEADER + rows), limits=Limits(rows=30_000))) == numbers
+    # The row that is too wide is never reached.
+    spoiled = pack(HEADER + b"-84,33,1,2,3\n" + rows)
+    assert "limit of 30,000 rows" in refusal(spoiled, limits=Limits(rows=30_000))
+    assert "limit of 0.5 MB" in refusal(spoiled, limits=Limits(unpacked_bytes=500_000))
 
 
 def test_a_tiny_file_whose_cells_repeat_a_long_text():
