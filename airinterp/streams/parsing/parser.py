@@ -60,7 +60,7 @@ class Parser:
             return None
         sheet, columns = self._layout
         cells = sheet.cells(block, self._line, columns.chosen)
-        self._line += len(cells)
+        self._line += block.count(b"\n")
         return self._batch(cells, columns, "line")
 
     def objects(self, items: Sequence[Any]) -> Batch:

@@ -31,14 +31,16 @@ class LiveSheet(Sheet):
         yield self.held
 
     def cells(self, block: bytes, line: int, columns: Mapping[str, int]) -> pl.DataFrame:
-        """A row for each line from `line` on: `line`, `fault`, and the columns as text."""
+        """The rows, numbered from `line` on: `line`, `fault`, and the columns as text."""
         try:
             table = self._quickly(block, columns)
         except pl.exceptions.PolarsError:
             table = None
         if table is None or len(table) != block.count(b"\n"):
-            lines = block.decode(errors="replace").split("\n")[:-1]
-            return frame_of([self._row(text) for text in lines], line, columns)
+            lines = enumerate(block.decode(errors="replace").split("\n"), line)
+            rows = {number: self._row(text) for number, text in lines if text}
+            numbers = pl.Series("line", list(rows), pl.Int64)
+            return frame_of(list(rows.values()), 0, columns).with_columns(numbers)
         return table.with_columns(fault=pl.lit(None, pl.String)).with_row_index("line", line)
 
     @abstractmethod
