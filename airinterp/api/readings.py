@@ -18,13 +18,14 @@ from airinterp.streams.models import Stream
 from airinterp.streams.parsing.body import MAX_BYTES, MAX_READINGS, TooMany, read_body
 from airinterp.streams.parsing.parser import READ_OPTIONS
 from airinterp.streams.queues.base import QueueFull, QueueUnavailable
+from ingest.formats.limits import megabytes
 from ingest.formats.options import OPTIONS, ReadOptions
 from ingest.models import Dataset
 
 logger = logging.getLogger(__name__)
 
 _OPTIONS = [name for name in READ_OPTIONS if name != "pollutant"]
-_TOO_LARGE = f"A batch may have {MAX_READINGS:,} readings and {MAX_BYTES:,} bytes. Split it."
+_TOO_LARGE = f"A batch may have {MAX_READINGS:,} readings and {megabytes(MAX_BYTES)}. Split it."
 
 
 class PushedReadingSerializer(serializers.Serializer):

@@ -10,6 +10,7 @@ from airinterp.streams.definition import Definition
 from airinterp.streams.models import Stream
 from ingest.models import Dataset
 from interpolation.errors import InterpolationError
+from interpolation.grid import Grid
 
 MAX_CELLS = 4_000_000
 # One consumer draws every user's streams, so none may ask for a search without end.
@@ -62,7 +63,14 @@ def stream_to_feed(name: str, definition: Definition, unit: str, simulated: bool
 
 
 def _check_servable(definition: Definition) -> None:
-    grid = definition.grid
+    check_grid(definition.grid)
+    for name, most in _WIDEST_SEARCH.items():
+        setting = getattr(definition.shells, name)
+        if setting != "auto" and (setting == "all" or setting > most):
+            raise InterpolationError(f"In a dataset, {name} may be {most} at most.", name)
+
+
+def check_grid(grid: Grid) -> None:
     if grid.width * grid.height > MAX_CELLS:
         message = f"A stream's grid may have {MAX_CELLS:,} cells at most. Use larger cells."
         raise InterpolationError(message, "grid")
@@ -70,7 +78,3 @@ def _check_servable(definition: Definition) -> None:
         raise InterpolationError("A dataset's grid must be in degrees, west from -180.", "grid")
     if grid.east - grid.west > 360:
         raise InterpolationError("A dataset's grid may span 360 degrees at most.", "grid")
-    for name, most in _WIDEST_SEARCH.items():
-        setting = getattr(definition.shells, name)
-        if setting != "auto" and (setting == "all" or setting > most):
-            raise InterpolationError(f"In a dataset, {name} may be {most} at most.", name)

@@ -42,7 +42,7 @@ class Definition:
         """From text or JSON values. Those that are missing or None take their defaults."""
         settings = {name: value for name, value in given.items() if value is not None}
         parameters = {name: settings[name] for name in SHELL_PARAMETERS if name in settings}
-        shells = ShellIDW(_grid(settings.get("grid")), **parameters)
+        shells = ShellIDW(grid_of(settings.get("grid")), **parameters)
         return cls(shells, _timing(settings), _quantity(str(settings.get("pollutant", "pm25"))))
 
     @property
@@ -92,7 +92,7 @@ def _timing(settings: Mapping[str, Any]) -> Timing:
     return Timing(size, lateness, horizon)
 
 
-def _grid(given: Any) -> Grid:
+def grid_of(given: Any) -> Grid:
     if isinstance(given, Grid):
         return given
     try:

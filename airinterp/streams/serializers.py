@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from airinterp.streams.batch import COUNTS
-from airinterp.streams.creation import create_stream
-from airinterp.streams.definition import Definition
+from airinterp.streams.creation import check_grid, create_stream
+from airinterp.streams.definition import Definition, grid_of
 from airinterp.streams.models import Stream
 from airinterp.streams.queues import queue
 from airinterp.streams.queues.base import QueueUnavailable
@@ -37,6 +37,11 @@ class NewStreamSerializer(serializers.Serializer):
     unit = serializers.CharField(default="", max_length=32, help_text="For another quantity.")
     retention = serializers.IntegerField(default=None, min_value=1, help_text="Windows to keep.")
     simulated = serializers.BooleanField(default=False)
+
+    def validate_grid(self, given: Any) -> Any:
+        """Before `Definition`, which would name the library's higher limit."""
+        check_grid(grid_of(given))
+        return given
 
     def validate_retention(self, windows: int | None) -> int | None:
         if windows and windows > settings.STREAM_RETENTION:

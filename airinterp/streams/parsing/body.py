@@ -8,10 +8,11 @@ from airinterp.streams.batch import Batch
 from airinterp.streams.parsing.parser import Parser
 from ingest.formats.encodings import decode
 from ingest.formats.errors import FormatError
+from ingest.formats.limits import MEGABYTE
 from ingest.formats.options import ReadOptions
 from ingest.formats.packing import unpack
 
-MAX_BYTES = 16 * 2**20
+MAX_BYTES = 16 * MEGABYTE
 MAX_READINGS = 500_000
 
 _NAME = "the body"

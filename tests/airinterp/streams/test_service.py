@@ -320,6 +320,12 @@ def test_a_bad_setting_is_named(client_of, name, setting):
     assert not Stream.objects.exists()
 
 
+@pytest.mark.parametrize("cell", [0.01, 0.001])
+def test_a_grid_that_is_too_large_is_told_the_limit_of_a_dataset(client_of, cell):
+    answer = create(client_of("owner"), grid=[0, 0, 90, 90, cell])
+    assert "4,000,000 cells" in answer.json()["error"]["message"]
+
+
 def test_a_name_is_taken_once(owner, client_of):
     assert create(client_of("other")).status_code == 409
 
@@ -335,7 +341,7 @@ def test_a_name_is_taken_once(owner, client_of):
         ("lon,lat,time,value\n1,2,never,3\n", 400, "line 2: 'never'"),
         ("lon,lat,when,value\n1,2,noon,3\n", 400, "is called time"),
         ("1\n" * 500_002, 413, "500,000 readings"),
-        (" " * 17 * 2**20, 413, "Split it"),
+        (" " * 17 * 2**20, 413, "16 MB. Split it"),
     ],
     ids=range(9),
 )
