@@ -129,7 +129,8 @@ class Parser:
             return units.factor(unit, pollutant) if unit else None
 
         cause = f"cannot be converted to {pollutant.unit}"
-        stated = self._options.unit or units.unit_in_title(columns.titles[columns.chosen["value"]])
+        title = columns.titles[columns.chosen["value"]]
+        stated = self._options.unit or _unit_under_title(columns) or units.unit_in_title(title)
         if "unit" in block.frame and not self._options.unit:
             named = block.frame["unit"].fill_null("")
             known = {text: factor(text or stated) for text in named.unique()}
@@ -141,10 +142,18 @@ class Parser:
         return common
 
 
+def _unit_under_title(columns: Columns) -> str | None:
+    """Loggers put the units in a row of their own."""
+    first = next(iter(columns.sheet.header.sample(columns.chosen["value"])), "")
+    return first if columns.sheet.header.line and units.find_unit(first) else None
+
+
 def _tidied(cells: pl.DataFrame, columns: Columns) -> pl.DataFrame:
-    """Trims the cells, and drops blank lines and repeated headers."""
+    """Trims the cells, and drops blank lines, repeated headers and rows of units."""
     text = pl.col(list(columns.chosen))
     cells = cells.with_columns(text.str.strip_chars())
     blank = pl.all_horizontal(text.fill_null("") == "") & pl.col("fault").is_null()
     header = pl.col("lon").eq_missing(columns.titles[columns.chosen["lon"]])
+    if unit := _unit_under_title(columns):
+        header |= pl.col("value").eq_missing(unit)
     return cells.filter(~(blank | header) if columns.sheet.header.line else ~blank)

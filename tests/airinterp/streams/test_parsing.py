@@ -39,6 +39,13 @@ def rows_of(batch):
 
 
 @pytest.mark.parametrize("piece", [7, 10**6])
+def test_a_row_of_units_holds_for_the_whole_stream(piece):
+    content = CLEAN.replace("value\n", "o3\n,deg,deg,UTC,ppm\n")
+    rows, problems = parse(content, piece)
+    assert ([row[3] for row in rows], problems) == ([7_500, 12_000], [])
+
+
+@pytest.mark.parametrize("piece", [7, 10**6])
 def test_blank_lines_are_no_readings_but_keep_their_numbers(piece):
     rows, problems = parse(CLEAN + "\n" * 20 + "c,x,40,2024-04-09T15:00:02Z,1\n", piece)
     assert (rows, problems) == (EXPECTED, ["line 24: 'x' in column 'lon' is not a number"])
