@@ -73,10 +73,18 @@ def _read(file: Member, options: ReadOptions) -> Track | Cohort:
         lone = columns.titles[columns.chosen.pop(ends[0])]
         if not timed:
             raise _half_a_period(columns, ends[0], lone)
-    if not timed and not columns.choose_time_by_content():
+    if not timed and not _choose_time_by_content(columns):
         cause = f"none of its columns ({columns.listing()}) is called time, or start and end"
         raise columns.error(f"{cause}; name it with {columns.flag('time')}", "time")
     return _track(Table(columns, Notes()))
+
+
+def _choose_time_by_content(columns: Columns) -> bool:
+    try:
+        return columns.choose_time_by_content()
+    except FormatError as error:
+        cause = f"{error.cause}, or for a cohort call them start and end"
+        raise columns.error(cause, "time") from None
 
 
 def _half_a_period(columns: Columns, role: str, title: str) -> FormatError:

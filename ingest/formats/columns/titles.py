@@ -27,8 +27,9 @@ _SPELLINGS = {
     "ordinal": "doy dayofyear yday julianday",
     "hour": "hour hr hh stunde",
     "minute": "minute",
-    "start": "start startdate starttime datestart from datefrom datetimefrom begin movein",
-    "end": "end enddate endtime dateend to dateto datetimeto until stop moveout",
+    "start": "start startdate starttime datestart from datefrom datetimefrom begin movein "
+    "moveindate begindate fromdate",
+    "end": "end enddate endtime dateend to dateto datetimeto until stop moveout moveoutdate todate",
     "value": "value concentration conc samplemeasurement measurement arithmeticmean result "
     "reading val valor wert messwert valeur",
     "parameter": "parameter pollutant parametername parametercode param variable species",

@@ -71,3 +71,11 @@ def test_a_cohort_with_half_a_period_is_not_taken_for_a_track(title, lacking):
 def test_a_track_with_times_may_have_a_column_called_stop():
     content = "lon,lat,time,stop\n-84,33,2024-04-19T15:00Z,Five Points\n"
     assert read(content, reader=read_track).frame.rows() == [(-84, 33, utc(2024, 4, 19, 15), 0)]
+
+
+def test_other_titles_for_a_cohorts_period():
+    row = "a,-84,33,2024-04-19,2024-04-20\n"
+    cohort = read(f"id,lon,lat,Move-in date,Move-out date\n{row}", reader=read_track)
+    assert cohort.frame["start"].to_list() == [utc(2024, 4, 19)]
+    message = refusal(f"id,lon,lat,came,left\n{row}", reader=read_track)
+    assert "for a cohort call them start and end" in message
