@@ -21,9 +21,9 @@ def add_web_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
 
 
-def prepare(host: str, port: int) -> list[str]:
+def prepare(host: str, port: int, way_out: str = "Choose another --port or --host.") -> list[str]:
     """Sets the environment that the web server needs, and gives its command line."""
-    address = _free_address(host, port)
+    address = _free_address(host, port, way_out)
     is_told = settings.URL or os.environ.get("AIRINTERP_ALLOWED_HOSTS")
     if not is_told and host not in ("127.0.0.1", "localhost", "::1"):
         # Others know this machine by names that it cannot guess.
@@ -56,7 +56,7 @@ def address_of(host: str, port: int) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def _free_address(host: str, port: int) -> str:
+def _free_address(host: str, port: int, way_out: str) -> str:
     """Granian would quietly share a port with another Granian, so it is tried here first."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -64,7 +64,7 @@ def _free_address(host: str, port: int) -> str:
             return probe.getsockname()[0]
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (while")[0]
-        message = f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host."
+        message = f"Cannot listen on {host}, port {port}: {cause}. {way_out}"
         raise BadInput(message) from error
 
 

@@ -103,8 +103,13 @@ def _web_server(port: int | None, dataset: str, stop: threading.Event) -> Iterat
         print(f"Feeding the map at /?dataset={dataset} of `airinterp serve`.", file=sys.stderr)
         yield
         return
-    with subprocess.Popen(web.prepare(_HOST, port)) as server:
-        print(f"Watch it at {web.address_of(_HOST, port)}?dataset={dataset}", file=sys.stderr)
+    address = f"{web.address_of(_HOST, port)}?dataset={dataset}"
+    way_out = (
+        f"If `airinterp serve` is running there, leave out --serve and open {address}. "
+        "Otherwise give another port, as --serve PORT."
+    )
+    with subprocess.Popen(web.prepare(_HOST, port, way_out)) as server:
+        print(f"Watch it at {address}", file=sys.stderr)
         threading.Thread(target=_stop_after, args=(server, stop), daemon=True).start()
         try:
             yield

@@ -2,6 +2,7 @@ import gzip
 import io
 import json
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -175,3 +176,11 @@ def test_the_simulation_ends_if_its_web_server_does(monkeypatch):
     monkeypatch.setattr(web, "prepare", lambda *_: [sys.executable, "-c", "raise SystemExit(3)"])
     with pytest.raises(CommandError, match="web server ended with status 3"):
         run("simulate", "--serve", "--sensors", 10, f"--grid={GRID}")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_taken_port_is_answered_with_the_simulators_own_flags():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with pytest.raises(CommandError, match=rf"leave out --serve and open \S+:{port}/"):
+            run("simulate", "--serve", port, "--sensors", 10, f"--grid={GRID}")
