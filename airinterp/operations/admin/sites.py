@@ -8,7 +8,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import admin
 from django.contrib.gis.geos import Point
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.templatetags.static import static
 from django.urls import reverse
@@ -19,7 +19,7 @@ from airinterp.operations.admin.staff import ConditionFilter, SharedDatasetFilte
 from airinterp.operations.scope import shared_datasets
 from ingest.exclusions import correct_site
 from ingest.hours import floor_hour
-from ingest.models import Site
+from ingest.models import Site, Step
 from ingest.store import read_sites
 
 _MAX_ON_THE_MAP = 10_000
@@ -58,7 +58,9 @@ class SiteAdmin(StaffAdmin):
     ordering = ("code", "pk")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Site]:
-        return super().get_queryset(request).filter(dataset__in=shared_datasets())
+        sites = super().get_queryset(request).filter(dataset__in=shared_datasets())
+        steps = Step.objects.filter(dataset=OuterRef("dataset")).order_by("-time")
+        return sites.annotate(newest_step=Subquery(steps.values("time")[:1]))
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         response: Any = super().changelist_view(request, extra_context)
@@ -81,7 +83,9 @@ class SiteAdmin(StaffAdmin):
         return f"{site.point.x:.4f}, {site.point.y:.4f}" if site.point else None
 
     def exclusion(self, site: Site) -> str:
-        start = f"{floor_hour(timezone.now()):%Y-%m-%dT%H:%M}"
+        """It starts with the hour on the map, since the present one has no readings yet."""
+        newest = getattr(site, "newest_step", None) or floor_hour(timezone.now())
+        start = f"{newest:%Y-%m-%dT%H:%M}"
         query = urlencode({"dataset": site.dataset_id, "code": site.code, "start": start})
         return format_html(
             '<a href="{}?{}">Exclude</a>', reverse("admin:ingest_exclusion_add"), query

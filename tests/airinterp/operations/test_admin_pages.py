@@ -36,6 +36,10 @@ def test_exclusions_made_and_deleted_here_revise_their_steps(staff_client, loade
     assert counts() == [3] * 6
 
 
+def test_a_sites_link_excludes_it_from_the_newest_hour_on(staff_client, loaded):
+    assert "code=A&amp;start=2024-04-11T13%3A00" in staff_client.get("/admin/ingest/site/").text
+
+
 def test_a_sites_position_can_be_corrected(staff_client, loaded):
     address = f"/admin/ingest/site/{Site.objects.get(code='A').pk}/change/"
     staff_client.post(address, {"longitude": -101, "latitude": 39})
