@@ -111,7 +111,7 @@ function evenMarks(levels) {
 
 /** Uncertainty is mostly small, and now and then very large. */
 function doublingMarks(levels) {
-  const marks = [0, roundUp(levels[8])];
+  const marks = [0, roundUp(levels[4])];
   while (marks.length < 7 && marks.at(-1) < levels.at(-1)) marks.push(roundUp(marks.at(-1) * 1.5));
   return marks;
 }

@@ -31,7 +31,8 @@ export function startPanel() {
   byId("panel-close").addEventListener("click", close);
   byId("panel-save").addEventListener("click", () => toggleSaved(state.place, byId("panel-title").textContent));
   byId("panel-more").addEventListener("click", () => expand(!panel.classList.contains("expanded")));
-  panel.addEventListener("keydown", ({ key }) => key === "Escape" && close());
+  // A dialog that is open takes the key first.
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && !panel.hidden && !document.querySelector(":popover-open") && close());
 }
 
 function question() {
