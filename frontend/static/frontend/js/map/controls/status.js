@@ -48,7 +48,7 @@ function drawAge() {
   if (source.stream && !stale) text = state.time === null && state.end === null ? gettext("Live") : gettext("Looking back");
   // A file that someone loaded is a record of the past, and is not expected to be current.
   const record = !["airnow", "demo", "stream"].includes(kind);
-  if (record) text = gettext("Past data: ends %(duration)s ago", { duration });
+  if (record) text = gettext("Past data: ended %(duration)s ago", { duration });
   byId("age").textContent = text;
   byId("age").dataset.state = record ? "record" : stale ? "stale" : "fresh";
 }

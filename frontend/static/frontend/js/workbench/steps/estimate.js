@@ -28,7 +28,7 @@ export function startEstimate() {
   startsJobs(form, "interpolate", parameters, prepareMap);
   whenChanged(form, () => [chosenData(), hasOwnTimes(), state.at], ([data, paired]) => {
     for (const name of ["start", "end"]) form.elements[name].disabled = paired || !data?.start;
-    const big = ["tracts", "block-groups"].includes(state.at) && gettext("There is a row for each place and time. A spreadsheet opens about a million, so for a long period choose Parquet.");
+    const big = ["counties", "tracts", "block-groups"].includes(state.at) && gettext("There is a row for each place and time. A spreadsheet opens about a million, so for a long period choose Parquet.");
     fill(byId("estimate-size"), paired ? gettext("These places have times of their own, and are estimated at those.") : big);
   });
   listJobs(byId("interpolate-jobs"), "interpolate", (job) => {
