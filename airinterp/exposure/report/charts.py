@@ -12,7 +12,7 @@ from interpolation.exposure.places import DayFigures
 
 
 def daily_chart(series: DayFigures, label: str, above_label: str | None) -> Figure:
-    """The weighted mean and, if there is a level for a day, the people above it."""
+    """The weighted mean and, with `above_label`, the people above the level for a day."""
     figure = new_figure(4.2 if above_label else 2.8)
     rows = figure.subplots(2 if above_label else 1, sharex=True, squeeze=False)[:, 0]
     # A line may join sampling days, but not reach over a longer gap.

@@ -134,10 +134,12 @@ def _above(study: Study, canvas: Canvas, mapped: pl.DataFrame) -> Iterator[Image
 def _series(study: Study) -> Image:
     level, label = study.day_level, axis_label(study.model)
     who = "People" if study.has_population else "Places"
-    above = f"{who} above {level_text(level, unit_of(study.model))}" if level else None
+    above = None
+    if level and study.series.population_above.any():
+        above = f"{who} above {level_text(level, unit_of(study.model))}"
     weighted = "population-weighted " if study.has_population else ""
     caption = f"The {weighted}mean over the places with an estimate that day"
-    caption += f", and the {who.lower()} above the level." if level else "."
+    caption += f", and the {who.lower()} above the level." if above else "."
     return embedded(daily_chart(study.series, label, above), "Day by day", caption)
 
 

@@ -42,6 +42,14 @@ def test_a_study_is_one_page_that_fits_a_phone(printed, write, daily, towns, pag
     assert page.locator("td:first-child").all_inner_texts() == ["=1+1", "<b>x</b>"]
 
 
+@pytest.mark.parametrize(("level", "is_charted"), [(1, True), (1000, False)])
+def test_the_people_above_are_charted_if_there_are_any(printed, daily, towns, level, is_charted):
+    printed(daily, "--at", towns, "--day-limit", level, "--report", "report.html")
+    assert (
+        "and the people above the level" in Path("report.html").read_text("utf-8")
+    ) == is_charted
+
+
 def test_a_track_with_no_estimate_has_a_map_and_no_chart(printed, write, daily):
     track = write("in.csv", "lon,lat,time", "10,50,2020-07-01T12:00Z")
     printed(daily, "--track", track, "--report", "report.html")
