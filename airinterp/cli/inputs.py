@@ -65,6 +65,7 @@ def check_output_path(output: str, options: Mapping[str, Any]) -> None:
     """Refuses, before any work, a file that cannot be written or that the command reads."""
     if output == STANDARD_OUTPUT or not (target := require_writable(output)).exists():
         return
-    inputs = map(Path, filter(None, [*options["samples"], options["at"], options.get("track")]))
+    others = map(options.get, ("at", "track", "cohort"))
+    inputs = map(Path, filter(None, [*options["samples"], *others]))
     if any(path.exists() and path.samefile(target) for path in inputs):
         raise BadInput(f"{output} is an input; give another name for the output")

@@ -45,8 +45,13 @@ def run(options: dict[str, Any], command_line: str) -> str:
 def _subject(options: dict[str, Any]) -> Subject:
     if options["at"] is not None:
         subject: Subject = places_from(options)
-    else:
+    elif options["track"] is not None:
         subject = read_track(options["track"], flags.places_options(options))
+    else:
+        subject = read_track(options["cohort"], flags.places_options(options))
+        if not isinstance(subject, Cohort):
+            cause = "a cohort needs columns called start and end; for a track, use --track"
+            raise BadInput(f"{options['cohort']}: {cause}")
     for name, kind in _ONLY_FOR.items():
         if options[name] is not None and not isinstance(subject, kind):
             given = _KINDS[type(subject)]

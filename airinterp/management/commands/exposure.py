@@ -30,7 +30,6 @@ class Command(command.Command):
         )
         who.add_argument(
             "--cohort",
-            dest="track",
             metavar="FILE",
             help="Where people lived: a table of each address's id, position, start and end.",
         )
