@@ -106,7 +106,7 @@ class HourlyFiles:
         unplaced = readings.filter(pl.col("lon").is_null())
         if len(unplaced) == len(readings):
             cause = (
-                "AirNow's hourly files have no coordinates, and no site list places these sites; "
+                "its rows have no usable coordinates, and no site list places these sites; "
                 "give monitoring_site_locations.dat too"
             )
             raise FormatError(self._hours[0][0], None, cause)
