@@ -12,7 +12,6 @@ from datetime import timedelta
 import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -25,6 +24,7 @@ from airinterp.surfaces.tiles import SIDE, Tile, TileBlock
 from airinterp.surfaces.times import to_datetime
 from ingest.models import Step
 from ingest.pollutants import POLLUTANTS
+from ingest.store import changing
 from interpolation.threads import thread_count
 
 logger = logging.getLogger(__name__)
@@ -163,7 +163,7 @@ def _store(estimator: Estimator, tick: int, content: bytes) -> None:
     file = default_storage.save(f"{FOLDER}/{secrets.token_hex(12)}.zip", ContentFile(content))
     steps = Step.objects.filter(dataset=timeline.dataset, pollutant=timeline.pollutant)
     key, unused = key_of(estimator, tick), file
-    with transaction.atomic():
+    with changing(timeline.dataset):  # Or a newer frame could arrive after the check.
         step = steps.filter(time=to_datetime(tick)).first()
         old = Frame.objects.filter(step=step, method=method).first() if step else None
         if step and not (old and old.key != key and timeline.superseded()):

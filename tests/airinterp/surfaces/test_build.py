@@ -1,9 +1,12 @@
 import io
+from contextlib import closing
 from datetime import UTC, timedelta
+from threading import Thread
 
 import numpy as np
 import pytest
 from django.core.files.storage import default_storage
+from django.db import connection
 from django.utils import timezone
 from PIL import Image
 
@@ -90,6 +93,29 @@ def test_a_slow_builder_does_not_replace_newer_work():
     for batch in late:
         batch.run()
     assert (len(late), pending(current("table"), 1)) == (4, [])
+
+
+@pytest.mark.django_db(transaction=True)
+def test_nor_does_one_that_is_overtaken_as_it_stores_a_frame(monkeypatch):
+    def build_the_revision():
+        with closing(connection):
+            build_pending(dataset)
+
+    def let_it_overtake(*arguments, create=Frame.objects.bulk_create, **options):
+        monkeypatch.undo()
+        other.start()
+        other.join(2)  # In vain, if the two take turns.
+        return create(*arguments, **options)
+
+    dataset = store({0: READINGS}, table())
+    build_pending(dataset)
+    before, other = current("table"), Thread(target=build_the_revision)
+    estimator = before.estimator("pm25", {"method": "idw"})
+    store({0: READINGS | {"A": 11}}, dataset)
+    monkeypatch.setattr(Frame.objects, "bulk_create", let_it_overtake)
+    frames.build_frames(before, estimator, ticks(0))
+    other.join()
+    assert pending(current("table"), 1) == []
 
 
 def test_a_stale_or_damaged_frame_is_never_served(client):
