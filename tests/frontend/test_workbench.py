@@ -127,7 +127,7 @@ def test_from_sign_up_through_all_five_steps(page, service):
     go_to(page, "Exposure")
     report = finished(start(page, "Make the report")).frame_locator("iframe")
     shows(report.locator(".headlines"), "2,300")
-    assert report.locator("figure img").count() >= 3
+    expect(report.locator("figure img").nth(2)).to_be_attached(timeout=SLOW)
     page.get_by_role("radio", name="A track or cohort").check()
     shows(drop(page, "track", "walk.gpx", TRACK), "GPX")
     report = finished(start(page, "Make the report")).frame_locator("iframe")

@@ -108,6 +108,7 @@ class S3:
         return sorted(item.key for item in self.bucket.objects.all())
 
     def stop(self):
+        self.bucket.objects.all().delete()  # Moto keeps them for the next server in this process.
         self.server.stop()
 
 
