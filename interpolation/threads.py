@@ -34,7 +34,11 @@ def spread(work: Callable[[int, int], Result], count: int, chunk: int) -> list[R
     # A pool thread that waited for the pool could deadlock it.
     if threads == 1 or threading.current_thread().name.startswith(_PREFIX):
         return list(map(work, starts, stops))
-    return list(_pool(os.getpid(), threads).map(work, starts, stops))
+    try:
+        return list(_pool(os.getpid(), threads).map(work, starts, stops))
+    except KeyboardInterrupt:
+        _pool.cache_clear()  # It may be left locked, and a notebook goes on after Ctrl-C.
+        raise
 
 
 @cache

@@ -3,11 +3,11 @@
 import atexit
 import gc
 import os
-import signal
 import sys
 from importlib import import_module
 
 from airinterp.cli.overview import command_names, overview
+from airinterp.cli.stopping import unwind_on
 
 # These work on files, and start Django's apps only if they are given a dataset.
 _FILE_COMMANDS = ("interpolate", "validate", "exposure", "census", "stream", "simulate")
@@ -23,8 +23,9 @@ def main() -> None:
         print("airinterp", import_module("importlib.metadata").version("airinterp"))
     else:
         _tune_runtime()
+        unwind_on("SIGINT")
         if argv[1] in _DRAFTING_COMMANDS:
-            _unwind_on_signals()
+            unwind_on("SIGTERM", "SIGHUP")
         _run(argv)
 
 
@@ -34,14 +35,6 @@ def _tune_runtime() -> None:
     # Walking the libraries' objects, as they load and at exit, is a third of a short command.
     atexit.register(gc.freeze)
     gc.set_threshold(50_000)
-
-
-def _unwind_on_signals() -> None:
-    """Being stopped by `kill`, `timeout` or a closed terminal runs `finally`, as Ctrl-C does."""
-    for name in ("SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and signal.getsignal(number) == signal.SIG_DFL:
-            signal.signal(number, lambda caught, _: sys.exit(128 + caught))
 
 
 def _run(argv: list[str]) -> None:

@@ -4,9 +4,12 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
+
+from airinterp.cli.stopping import unwind_on
 
 ENDLESS = ("--grid", "-85,33,-84,34,0.002", "--step", "1s")
 
@@ -50,8 +53,27 @@ def test_being_stopped_leaves_no_part_of_the_output(start, tmp_path, number, out
     while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob(".*")):
         time.sleep(0.02)
     process.send_signal(number)
-    assert (process.communicate()[1], process.returncode) == (message, 128 + number)
+    assert (process.communicate(timeout=120)[1], process.returncode) == (message, 128 + number)
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_a_signal_that_comes_as_a_lock_is_taken_waits_until_it_can_be_released():
+    class Lock:
+        inner = threading.Lock()
+        acquire, release, __exit__ = inner.acquire, inner.release, inner.__exit__
+
+        def __enter__(self):
+            self.acquire()
+            signal.getsignal(signal.SIGUSR1)(signal.SIGUSR1, sys._getframe(1))
+
+    unwind_on("SIGUSR1")
+    try:
+        with pytest.raises(SystemExit) as ended, threading.Condition(Lock()):
+            for _ in range(6000):
+                time.sleep(0.01)
+    finally:
+        signal.signal(signal.SIGUSR1, signal.SIG_DFL)
+    assert (ended.value.code, Lock.inner.locked()) == (128 + signal.SIGUSR1, False)
 
 
 def test_a_reader_may_stop_early(start):
